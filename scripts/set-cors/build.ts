@@ -10,7 +10,7 @@ import { writeExecutable } from "../support/executable.ts";
 const { version } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
 
 // Each gets a file of its own, which is read only for a command that needs it.
-const LIBRARIES = ["./sdk.ts", "yaml", "jsonc-parser", "@rgrove/parse-xml"];
+const LIBRARIES = ["./sdk.ts", "yaml", "jsonc-parser", "@rgrove/parse-xml", "http-proxy-agent", "https-proxy-agent"];
 const fileOf = (entry: string): string => `${basename(entry, ".ts")}.js`;
 
 const splitOff: Plugin = {

@@ -1,10 +1,15 @@
 import { explainPolicyDenial, isPolicyDenial } from "../../infra/clouds/aws-denial.ts";
 import { isRecord } from "../../infra/support/records.ts";
 import { firstLineOf, printable, quote } from "../../infra/support/text.ts";
+import { isVirtualHosted } from "../stacks/cors/bucket-url.ts";
 import { Failure } from "../support/command.ts";
+import { explainNetworkError, proxyFor } from "../support/network.ts";
 import { isR2 } from "./store-options.ts";
 
 export type Operation = "read" | "write";
+
+export const RENEW_SESSION =
+  "Get new temporary keys the way you got these, or remove the session token (AWS_SESSION_TOKEN) if the keys are permanent.";
 
 export interface Answer {
   code: string;
@@ -36,7 +41,8 @@ export class StoreFailure extends Failure {
 
   /** After a time-out or a server error, the write may have gone through. */
   get changedNothing(): boolean {
-    const { status } = this.answer;
+    const { code, status } = this.answer;
+    if (code === "NoCredentials") return true;
     return status !== undefined && status >= 300 && (status < 500 || status === 501);
   }
 }
@@ -60,30 +66,49 @@ export function answerOf(error: unknown): Answer {
   };
 }
 
+/** The codes are those of Tencent, Alibaba, Huawei, Volcengine and CoreWeave. */
+export function refusesPathStyle({ code, message }: Answer): boolean {
+  return (
+    /^((PathStyle|SecondLevel)DomainForbidden|VirtualHostDomainRequired|InvalidPathAccess|PathStyleRequestNotAllowed)$/.test(
+      code,
+    ) || /virtual[- ]host(ed)?([- ]style | domain)|path[- ]style (request|url|access|address)/i.test(message)
+  );
+}
+
+/** For a request that the store never answered. */
+export function explainSilence(error: unknown, url: string, mayNeedPathStyle: boolean): StoreFailure {
+  const answer = answerOf(error);
+  const isAboutName = /^(ENOTFOUND|ERR_TLS_CERT_ALTNAME_INVALID)$/.test(answer.code);
+  const hint =
+    mayNeedPathStyle && isAboutName
+      ? " If the store has no host name for each bucket, set addressing_style to path."
+      : "";
+  return new StoreFailure(explainNetworkError(error, new URL(url), "--endpoint") + hint, answer);
+}
+
 export function explain(
   answer: Answer,
   operation: Operation,
   bucket: string,
   endpoint: string | undefined,
 ): StoreFailure {
-  return new StoreFailure(advice(answer, operation, bucket, endpoint ?? "AWS"), answer);
+  return new StoreFailure(advice(answer, operation, bucket, endpoint), answer);
 }
 
-function advice(
-  { code, message, status, server, region }: Answer,
-  operation: Operation,
-  bucket: string,
-  store: string,
-): string {
-  if (/^(Credentials|Token)ProviderError$/.test(code)) {
-    return `No usable credentials: ${message}. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or name a profile from ~/.aws that has keys.`;
+function advice(answer: Answer, operation: Operation, bucket: string, endpoint: string | undefined): string {
+  const { code, message, status = 0, server, region } = answer;
+  const store = endpoint ?? "AWS";
+  if (refusesPathStyle(answer)) {
+    const fix = isVirtualHosted(bucket, endpoint, "virtual")
+      ? "Give the store's own address as --endpoint, and set addressing_style to virtual in the AWS profile."
+      : "That takes an endpoint that is no IP address, and a name of lower-case letters, digits and hyphens, without dots.";
+    return `${store} wants ${quote(bucket)} in the host name, not in the path (${code}). ${fix}`;
   }
-  if (/^(Abort|Timeout)Error$/.test(code))
-    return `${store} timed out without an answer. Check --endpoint and your network.`;
-  if (status === undefined) return `Cannot reach ${store}: ${message || code}. Check --endpoint and your network.`;
+  if (/^(ExpiredToken|TokenRefreshRequired|InvalidToken)$/.test(code))
+    return `${store} says that the session token ${code === "InvalidToken" ? "is not valid" : "has expired"} (${code}). ${RENEW_SESSION}`;
   if (code === "NoSuchBucket")
     return `The bucket ${quote(bucket)} does not exist on ${store} (NoSuchBucket). Check its name and --endpoint.`;
-  if (/^(InvalidAccessKeyId|SignatureDoesNotMatch|ExpiredToken|InvalidToken)$/.test(code)) {
+  if (/^(InvalidAccessKeyId|SignatureDoesNotMatch)$/.test(code)) {
     return `${store} does not accept the keys (${code}). Check the key id and secret, and that they belong to this store.`;
   }
   if (code === "NoSuchKey")
@@ -107,8 +132,10 @@ function advice(
   }
   if (status >= 300 && status < 400)
     return `${store} redirects ${quote(bucket)} ${region ? `to the region ${region}` : "elsewhere"} (${code}). Pass the bucket's own --region or --endpoint.`;
-  if (status < 300 || /^(Unknown|Error|SyntaxError)$/.test(code))
-    return `${store} gave an answer that is not S3's (HTTP ${status}). Check --endpoint.`;
+  if (status < 300 || /^(Unknown|Error|SyntaxError)$/.test(code)) {
+    const proxy = endpoint && proxyFor(new URL(endpoint));
+    return `${store} gave an answer that is not S3's (HTTP ${status}). Check --endpoint${proxy ? `, and whether the proxy in ${proxy.name} answered in its place` : ""}.`;
+  }
   // Ceph sends no message, for which the SDK puts in a word of its own.
   return `${store} refused to ${operation} the rules: ${code} (HTTP ${status})${message === "UnknownError" ? "" : `, ${message}`}`;
 }

@@ -5,6 +5,8 @@ export interface StoreOptions {
   endpoint?: string;
   region?: string;
   profile?: string;
+  /** Without `endpoint`, the store is AWS itself, whatever AWS_ENDPOINT_URL or the profile say. */
+  ignoreConfiguredEndpoint?: boolean;
 }
 
 export function storeOptions(args: Arguments): StoreOptions {

@@ -1,31 +1,48 @@
-import { createHash } from "node:crypto";
 import { toApi } from "../../infra/cors/dialects/render.ts";
 import { type CorsRule, tidy } from "../../infra/cors/rule.ts";
-import { isRecord } from "../../infra/support/records.ts";
-import { bucketUrl } from "../stacks/cors/preflight.ts";
+import { firstLineOf, printable } from "../../infra/support/text.ts";
+import { type AddressingStyle, bucketUrl, isVirtualHosted } from "../stacks/cors/bucket-url.ts";
+import { Failure } from "../support/command.ts";
+import { trustProfileBundle } from "../support/network.ts";
+import { type KeySource, keySource } from "./credentials.ts";
+import { addressingStyleOf, endpointOf, type Profile, readProfile } from "./profile.ts";
 import { DeleteBucketCorsCommand, GetBucketCorsCommand, PutBucketCorsCommand, S3Client } from "./sdk.ts";
-import { answerOf, explain, type Operation } from "./store-errors.ts";
+import { answerOf, explain, explainSilence, type Operation, refusesPathStyle } from "./store-errors.ts";
 import { isAws, isR2, normalEndpoint, type StoreOptions } from "./store-options.ts";
-
-const TIMEOUT_MS = 15_000;
+import { sendMd5Only, treatEmptyAsNoRules } from "./store-quirks.ts";
+import { TIMEOUT_MS, transport } from "./transport.ts";
 
 // The bundled SDK is pinned, so its warning about future releases on Node 20 does not apply.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
+
+/** How to address a bucket. The store's answers can correct it. */
+interface Route {
+  region: string;
+  style: AddressingStyle | undefined;
+}
 
 /** The three CORS calls, and no others: keys that allow only these must be enough. */
 export class Store {
   /** Undefined for AWS's own. */
   readonly endpoint: string | undefined;
   readonly region: string;
-  readonly #profile: string | undefined;
+  readonly #profile: Profile;
+  readonly #style: AddressingStyle | undefined;
+  readonly #keys: KeySource;
   readonly #clients = new Map<string, S3Client>();
-  readonly #bucketRegions = new Map<string, string>();
+  readonly #routes = new Map<string, Route>();
 
-  static async open({ endpoint, region, profile }: StoreOptions): Promise<Store> {
-    const { config } = new S3Client({ profile });
-    const configured =
-      endpoint ?? (config.ignoreConfiguredEndpointUrls ? undefined : await config.serviceConfiguredEndpoint?.());
-    const url = configured === undefined ? undefined : normalEndpoint(configured);
+  static async open({ endpoint, region, profile: name, ignoreConfiguredEndpoint }: StoreOptions): Promise<Store> {
+    const { config } = new S3Client({ profile: name, requestHandler: transport });
+    const profile = await readProfile(name);
+    trustProfileBundle(profile.settings.ca_bundle);
+    const configured = async (): Promise<string | undefined> =>
+      endpointOf(profile) ??
+      config.serviceConfiguredEndpoint?.().catch((error: unknown) => {
+        throw new Failure(`Cannot tell the endpoint from the AWS config. ${printable(firstLineOf(error))}`, 2);
+      });
+    const typed = endpoint ?? (ignoreConfiguredEndpoint ? undefined : await configured());
+    const url = typed === undefined ? undefined : normalEndpoint(typed);
     return new Store(
       url,
       region ?? (url && isR2(url) ? "auto" : await config.region().catch(() => "us-east-1")),
@@ -33,10 +50,12 @@ export class Store {
     );
   }
 
-  private constructor(endpoint: string | undefined, region: string, profile: string | undefined) {
+  private constructor(endpoint: string | undefined, region: string, profile: Profile) {
     this.endpoint = endpoint;
     this.region = region;
     this.#profile = profile;
+    this.#style = addressingStyleOf(profile);
+    this.#keys = keySource(profile, region);
   }
 
   /** What makes a bucket's name unique. All of an AWS partition is one store, however it is addressed. */
@@ -45,18 +64,23 @@ export class Store {
     return this.region.startsWith("cn-") ? "aws-cn" : this.region.startsWith("us-gov-") ? "aws-us-gov" : "aws";
   }
 
+  /** Follows what earlier calls found out about the bucket's region and addressing style. */
   urlOf(bucket: string): string {
-    return bucketUrl(bucket, this.region, this.endpoint);
+    const { region, style } = this.#routeTo(bucket);
+    return bucketUrl(bucket, region, this.endpoint, style);
   }
 
   async read(bucket: string): Promise<CorsRule[]> {
     const { CORSRules } = await this.#call("read", bucket, (client, abortSignal) =>
-      client.send(new GetBucketCorsCommand({ Bucket: bucket }), { abortSignal }).catch((error: unknown) => {
-        if (answerOf(error).code === "NoSuchCORSConfiguration") return { CORSRules: [] };
-        throw error;
-      }),
+      client
+        .send(treatEmptyAsNoRules(new GetBucketCorsCommand({ Bucket: bucket })), { abortSignal })
+        .catch((error: unknown) => {
+          // Backblaze B2 spells it with "Cors".
+          if (/^NoSuchCORSConfiguration$/i.test(answerOf(error).code)) return { CORSRules: [] };
+          throw error;
+        }),
     );
-    // S3 stores no empty list, so this is some other server's page.
+    // An answer without a list is some other server's page.
     if (!CORSRules)
       throw explain({ code: "NotS3", message: "", status: 200, server: "" }, "read", bucket, this.endpoint);
     return CORSRules.map((rule) =>
@@ -83,56 +107,59 @@ export class Store {
     );
   }
 
+  #routeTo(bucket: string): Route {
+    return this.#routes.get(bucket) ?? { region: this.region, style: this.#style };
+  }
+
   async #call<Result>(
     operation: Operation,
     bucket: string,
     send: (client: S3Client, signal: AbortSignal) => Promise<Result>,
     mayMove = true,
   ): Promise<Result> {
-    const region = this.#bucketRegions.get(bucket) ?? this.region;
+    // Before the clock starts: keys may come from a person or a slow program.
+    await this.#keys();
+    const { region, style } = this.#routeTo(bucket);
+    const isVirtual = isVirtualHosted(bucket, this.endpoint, style);
     const timeout = new AbortController();
     const timer = setTimeout(() => timeout.abort(), TIMEOUT_MS);
     try {
-      return await send(this.#client(region), timeout.signal);
+      return await send(this.#client(region, isVirtual), timeout.signal);
     } catch (error) {
       const answer = answerOf(error);
+      if (answer.status === undefined)
+        throw explainSilence(error, this.urlOf(bucket), isVirtual && style === "virtual");
+      if (refusesPathStyle(answer) && !style && !isVirtual && isVirtualHosted(bucket, this.endpoint, "virtual")) {
+        this.#routes.set(bucket, { region, style: "virtual" });
+        return await this.#call(operation, bucket, send, mayMove);
+      }
       // The SDK's own followRegionRedirects misses AuthorizationHeaderMalformed.
       if (!mayMove || !answer.region || answer.region === region)
         throw explain(answer, operation, bucket, this.endpoint);
-      this.#bucketRegions.set(bucket, answer.region);
+      this.#routes.set(bucket, { region: answer.region, style });
       return await this.#call(operation, bucket, send, false);
     } finally {
       clearTimeout(timer);
     }
   }
 
-  #client(region: string): S3Client {
-    const known = this.#clients.get(region);
+  #client(region: string, isVirtual: boolean): S3Client {
+    const key = `${region} ${isVirtual}`;
+    const known = this.#clients.get(key);
     if (known) return known;
     const client = new S3Client({
       region,
-      profile: this.#profile,
+      profile: this.#profile.chosenBy && this.#profile.name,
+      credentials: this.#keys,
       endpoint: this.endpoint,
-      forcePathStyle: this.endpoint !== undefined && !isAws(this.endpoint),
-      requestHandler: { connectionTimeout: 4000 },
-      // Every S3-compatible store takes Content-MD5, and many refuse the SDK's newer checksums.
+      // `open` has settled the endpoint.
+      ignoreConfiguredEndpointUrls: true,
+      forcePathStyle: !isVirtual,
+      requestHandler: transport,
       requestChecksumCalculation: "WHEN_REQUIRED",
     });
-    client.middlewareStack.add(
-      (next) => (args) => {
-        const { request } = args;
-        if (isRecord(request) && isRecord(request.headers) && typeof request.body === "string") {
-          const kept = Object.entries(request.headers).filter(([name]) => !/^x-amz-(sdk-)?checksum-/i.test(name));
-          request.headers = {
-            ...Object.fromEntries(kept),
-            "content-md5": createHash("md5").update(request.body).digest("base64"),
-          };
-        }
-        return next(args);
-      },
-      { step: "build", priority: "low" },
-    );
-    this.#clients.set(region, client);
+    sendMd5Only(client);
+    this.#clients.set(key, client);
     return client;
   }
 }

@@ -1,30 +1,18 @@
 // What no local server does, from a stand-in: redirects, delays, checksums and other stores' errors.
 import { createHash } from "node:crypto";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { changeBucket } from "../../scripts/set-cors/change-bucket.ts";
 import { explain } from "../../scripts/set-cors/store-errors.ts";
-import { freePort, serve } from "../../scripts/support/loopback.ts";
+import { freePort } from "../../scripts/support/loopback.ts";
 import { EXPLAINED, POLICY_DENIAL } from "../support/aws-denial.ts";
 import { scratchFolder } from "../support/scripts.ts";
 import { setCorsAt } from "../support/set-cors.ts";
+import { bucketStandIn, NO_RULES, s3Error, serveForTest } from "./stand-ins.ts";
 
 const SET = "bucket --origin https://example.com";
-const s3Error = (status, code, more = "", headers = {}) => ({
-  status,
-  headers,
-  body: `<Error><Code>${code}</Code>${more}</Error>`,
-});
-const NO_RULES = s3Error(404, "NoSuchCORSConfiguration");
 
-async function standIn(intercept = () => undefined) {
-  let stored = "";
-  const server = await serve((request) => {
-    const answer = intercept(request);
-    if (answer) return answer;
-    if (request.method === "PUT") stored = request.body;
-    return request.method === "PUT" ? {} : stored ? { body: stored } : NO_RULES;
-  });
-  onTestFinished(server.close);
+async function standIn(intercept) {
+  const server = await serveForTest(bucketStandIn(intercept));
   return {
     ...server,
     setCors: setCorsAt(server.url),
@@ -88,6 +76,18 @@ test.each([
 ])("explains a refused write: %#", async (answer, message) => {
   const { setCors } = await standIn(({ method }) => method === "PUT" && answer);
   expect(await setCors(SET)).toMatchObject({ code: 1, output: expect.stringContaining(message) });
+});
+
+test.each([
+  ["Backblaze B2's code", s3Error(404, "NoSuchCorsConfiguration")],
+  ["a 204", { status: 204 }],
+  ["an empty list", { body: '<?xml version="1.0"?>\n<CORSConfiguration></CORSConfiguration>' }],
+  ["an empty element", { body: '<CORSConfiguration xmlns="http://s3.amazonaws.com/doc/2006-03-01/"/>' }],
+])("a first write takes %s for no rules", async (_name, noRules) => {
+  let calls = 0;
+  const { setCors, methods } = await standIn(() => ++calls === 1 && noRules);
+  expect(await setCors(SET)).toMatchObject({ code: 0 });
+  expect(methods()).toBe("GET PUT GET");
 });
 
 test("a web page is not taken for a bucket without rules", async () => {
