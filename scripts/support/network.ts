@@ -81,28 +81,26 @@ function caBundle(): Setting | undefined {
 
 /** Adds the bundle to what Node trusts, since one run may reach both a private store and a public site. */
 async function trust({ name, value }: Setting): Promise<SecureContext> {
-  const [{ createSecureContext, rootCertificates }, { X509Certificate }] = await Promise.all([
-    import("node:tls"),
-    import("node:crypto"),
-  ]);
-  const refuse = (fault: string): Failure =>
-    new Failure(`Cannot use ${quote(value)} from ${name}: ${fault}. Point it at a file of PEM certificates.`);
-  const ca = [...rootCertificates];
+  const [{ createSecureContext }, { X509Certificate }] = await Promise.all([import("node:tls"), import("node:crypto")]);
+  // The `ca` option would drop Node's own authorities, and parsing them again is slow.
+  const trusted = createSecureContext();
+  const authorities: { addCACert(pem: string): void } = trusted.context;
   try {
     const pem = readFileSync(value, "utf8");
     // Node would pass over a file without certificates in silence.
     if (!pem.includes("CERTIFICATE-----")) throw new Error("it holds no PEM certificate");
     new X509Certificate(pem);
-    ca.push(pem);
+    authorities.addCACert(pem);
   } catch (error) {
-    throw refuse(codeOf(error).startsWith("ERR_OSSL") ? "its certificate is damaged" : printable(fileErrorOf(error)));
+    const fault = codeOf(error).startsWith("ERR_OSSL") ? "its certificate is damaged" : printable(fileErrorOf(error));
+    throw new Failure(`Cannot use ${quote(value)} from ${name}: ${fault}. Point it at a file of PEM certificates.`);
   }
   try {
-    if (process.env.NODE_EXTRA_CA_CERTS) ca.push(readFileSync(process.env.NODE_EXTRA_CA_CERTS, "utf8"));
+    if (process.env.NODE_EXTRA_CA_CERTS) authorities.addCACert(readFileSync(process.env.NODE_EXTRA_CA_CERTS, "utf8"));
   } catch {
     // Node warns of this file itself.
   }
-  return createSecureContext({ ca });
+  return trusted;
 }
 
 /** The address apart from the password, so that no message and no library's log can show it. */

@@ -123,6 +123,8 @@ describe.skipIf(spawnSync("openssl", ["version"]).status !== 0 && process.env.CI
     const get = (AWS_CA_BUNDLE, more) => setCors("get b", { env: { AWS_CA_BUNDLE, ...more } });
     expect(await get(path)).toMatchObject(NO_RULES_PRINTED);
     expect(await get(other.path, { NODE_EXTRA_CA_CERTS: path })).toMatchObject(NO_RULES_PRINTED);
+    const ownAuthorities = { NODE_OPTIONS: "--use-openssl-ca", SSL_CERT_FILE: path };
+    expect(await get(other.path, ownAuthorities)).toMatchObject(NO_RULES_PRINTED);
     expectFailure(await get(undefined), /not trusted.*Set AWS_CA_BUNDLE/);
     expectFailure(await get(other.path), /not trusted.*cert.pem", which AWS_CA_BUNDLE names/);
     expectFailure(await get("missing.pem"), /"missing.pem" from AWS_CA_BUNDLE: no such file/);
