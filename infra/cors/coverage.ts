@@ -1,6 +1,6 @@
 // Questions about how rules relate to each other.
 import { covers, overlap } from "./pattern.ts";
-import { type CorsRule, lowerCased } from "./rule.ts";
+import { type CorsRule, lowerCased, refusesCredentials } from "./rule.ts";
 
 function pairsOf(rule: CorsRule): { origin: string; method: string }[] {
   return rule.allowedOrigins.flatMap((origin) => rule.allowedMethods.map((method) => ({ origin, method })));
@@ -10,12 +10,12 @@ function serves(rule: CorsRule, origin: string, method: string): boolean {
   return rule.allowedMethods.includes(method) && rule.allowedOrigins.some((pattern) => covers(pattern, origin));
 }
 
-function allowsHeadersOf(wide: CorsRule, narrow: CorsRule): boolean {
+export function allowsHeadersOf(wide: CorsRule, narrow: CorsRule): boolean {
   const patterns = lowerCased(wide.allowedHeaders);
   return lowerCased(narrow.allowedHeaders).every((header) => patterns.some((pattern) => covers(pattern, header)));
 }
 
-function exposesAllOf(wide: CorsRule, narrow: CorsRule): boolean {
+export function exposesAllOf(wide: CorsRule, narrow: CorsRule): boolean {
   const exposed = new Set(lowerCased(wide.exposeHeaders));
   return lowerCased(narrow.exposeHeaders).every((header) => exposed.has(header));
 }
@@ -48,7 +48,7 @@ export function takesAccessAway(before: CorsRule[], after: CorsRule[]): boolean 
 /** Pairs of rules, by index, that can both match one request and would answer it differently. */
 export function orderSensitivePairs(rules: CorsRule[]): [number, number][] {
   const answer = (rule: CorsRule): string =>
-    JSON.stringify([lowerCased(rule.exposeHeaders).sort(), rule.maxAgeSeconds ?? 0, rule.allowedOrigins.includes("*")]);
+    JSON.stringify([lowerCased(rule.exposeHeaders).sort(), rule.maxAgeSeconds ?? 0, refusesCredentials(rule)]);
   const collide = (a: CorsRule, b: CorsRule): boolean =>
     a.allowedMethods.some((method) => b.allowedMethods.includes(method)) &&
     a.allowedOrigins.some((origin) => b.allowedOrigins.some((other) => overlap(origin, other))) &&

@@ -2,12 +2,16 @@
 import { printable, quote } from "../support/text.ts";
 import { originFaults } from "./origin.ts";
 import { fits } from "./pattern.ts";
-import { type CorsRule, isAnySite, isMethod, isWrite, lowerCased, METHODS } from "./rule.ts";
+import { type CorsRule, isAnySite, isMethod, isWrite, lowerCased, METHODS, refusesCredentials } from "./rule.ts";
 
 export interface CorsRequest {
   origin: string;
   method: string;
   headers: string[];
+  /** Response headers that the script reads. */
+  expose?: string[];
+  /** Sent with cookies. */
+  credentials?: boolean;
 }
 
 /** What a rule would need in order to allow a request. */
@@ -25,6 +29,16 @@ export interface Verdict {
   misses: { rule: number; reasons: string[] }[];
   /** The smallest change that would allow the request. */
   fix?: string;
+}
+
+export function describeRequest({ origin, method, headers, expose = [], credentials }: CorsRequest): string {
+  const sent = [...headers, ...(credentials ? ["credentials"] : [])];
+  const parts = [
+    `${method} from ${origin}`,
+    sent.length > 0 && ` with ${sent.join(", ")}`,
+    expose.length > 0 && `, reading ${expose.join(", ")}`,
+  ];
+  return printable(parts.filter(Boolean).join(""));
 }
 
 function missingFrom(rule: CorsRule, { origin, method, headers }: CorsRequest): Missing {
@@ -50,9 +64,30 @@ export function judge(rules: CorsRule[], request: CorsRequest): Verdict {
   const misses = gaps
     .slice(0, match < 0 ? undefined : match)
     .map((gap, index) => ({ rule: index + 1, reasons: gap.map((item) => `does not allow ${item}`) }));
-  return match < 0
-    ? { allowed: false, misses, fix: smallestChange(rules, request) }
-    : { allowed: true, rule: match + 1, misses };
+  if (match < 0) return { allowed: false, misses, fix: smallestChange(rules, request) };
+  // The real request is matched without its headers, so an earlier rule may answer it.
+  const answering = rules.findIndex((rule) => additions(missingFrom(rule, { ...request, headers: [] })).length === 0);
+  const fix = credentialsFix(rules, [answering, match], request) ?? exposeFix(rules, answering, request);
+  return { allowed: fix === undefined, rule: match + 1, misses, ...(fix && { fix }) };
+}
+
+function credentialsFix(rules: CorsRule[], used: number[], { credentials, origin }: CorsRequest): string | undefined {
+  const index = credentials ? rules.findIndex((rule, at) => used.includes(at) && refusesCredentials(rule)) : -1;
+  if (index < 0) return undefined;
+  return `Rule ${index + 1} has the origin "*", which browsers refuse with credentials. Put a rule for ${quote(origin)} before it, or send no credentials.`;
+}
+
+function exposeFix(rules: CorsRule[], answering: number, { expose = [] }: CorsRequest): string | undefined {
+  const hidden = hiddenFromScripts(expose, rules[answering]?.exposeHeaders ?? []);
+  if (hidden.length === 0) return undefined;
+  return `In rule ${answering + 1}, which answers the request, expose ${hidden.map(quote).join(" and ")}.`;
+}
+
+const ALWAYS_EXPOSED = /^(cache-control|content-(language|length|type)|expires|last-modified|pragma)$/i;
+
+/** Those of `wanted` that a script cannot read from an answer that exposes `exposed`. */
+export function hiddenFromScripts(wanted: string[], exposed: string[]): string[] {
+  return wanted.filter((name) => !ALWAYS_EXPOSED.test(name) && !lowerCased(exposed).includes(name.toLowerCase()));
 }
 
 function smallestChange(rules: CorsRule[], request: CorsRequest): string {

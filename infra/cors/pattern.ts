@@ -18,12 +18,20 @@ export function covers(wide: string, narrow: string): boolean {
   return prefix.startsWith(widePrefix) && suffix.endsWith(wideSuffix);
 }
 
-/** Something fits both. */
-export function overlap(a: string, b: string): boolean {
-  if (!a.includes("*") || !b.includes("*")) return fits(a, b) || fits(b, a);
+/** Patterns that between them take exactly what fits both. */
+export function intersect(a: string, b: string): string[] {
+  if (covers(a, b)) return [b];
+  if (covers(b, a)) return [a];
+  if (!a.includes("*") || !b.includes("*")) return [];
   const [[aPrefix, aSuffix], [bPrefix, bSuffix]] = [ends(a), ends(b)];
-  return (
-    (aPrefix.startsWith(bPrefix) || bPrefix.startsWith(aPrefix)) &&
-    (aSuffix.endsWith(bSuffix) || bSuffix.endsWith(aSuffix))
-  );
+  const prefix = aPrefix.length > bPrefix.length ? aPrefix : bPrefix;
+  const suffix = aSuffix.length > bSuffix.length ? aSuffix : bSuffix;
+  // The two ends can share characters: app.* and *.com both take app.com, which app.*.com does not.
+  const short = [...suffix]
+    .map((_, shared) => prefix + suffix.slice(shared + 1))
+    .filter((text) => text.endsWith(suffix));
+  return [`${prefix}*${suffix}`, ...short].filter((pattern) => covers(a, pattern) && covers(b, pattern));
 }
+
+/** Something fits both. */
+export const overlap = (a: string, b: string): boolean => intersect(a, b).length > 0;

@@ -52,19 +52,8 @@ export function sameRules(a: CorsRule[], b: CorsRule[]): boolean {
   return a.map(fingerprint).join() === b.map(fingerprint).join();
 }
 
-/** Keeps the current rules in order. An added rule replaces the one with its id, or else goes last. */
-export function mergeRules(current: CorsRule[], added: CorsRule[]): CorsRule[] {
-  const merged = [...current];
-  for (const rule of added) {
-    const sameId = current.findIndex(
-      (old, index) => old.id !== undefined && old.id === rule.id && merged[index] === old,
-    );
-    const isThere = merged.some((other) => fingerprint({ ...other, id: rule.id }) === fingerprint(rule));
-    if (sameId >= 0) merged[sameId] = rule;
-    else if (!isThere) merged.push(rule);
-  }
-  return merged;
-}
+/** S3 answers `*` for such a rule, which browsers refuse for a request with cookies. */
+export const refusesCredentials = (rule: CorsRule): boolean => rule.allowedOrigins.includes("*");
 
 export const isWrite = (method: string): boolean => ["PUT", "POST", "DELETE"].includes(method);
 

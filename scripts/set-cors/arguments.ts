@@ -1,3 +1,4 @@
+import { existsSync, readdirSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { suggest } from "../../infra/support/suggest.ts";
 import { quote } from "../../infra/support/text.ts";
@@ -5,23 +6,25 @@ import { Failure } from "../support/command.ts";
 
 const STORE = ["endpoint", "region", "profile"];
 const CHANGE = [...STORE, "dry-run", "yes", "force"];
-const SWITCHES = ["merge", "dry-run", "yes", "force", "json"];
+const REQUEST = ["file", "origin", "method", "header", "expose", "credentials"];
+const SWITCHES = ["merge", "dry-run", "yes", "force", "json", "credentials", "fix", "list"];
 
 const FLAGS = {
-  set: [...CHANGE, "file", "origin", "method", "header", "expose", "max-age", "preset", "merge"],
+  set: [...CHANGE, "file", "origin", "method", "header", "expose", "max-age", "preset", "merge", "remove-origin"],
   get: [...STORE, "format"],
   delete: CHANGE,
-  undo: CHANGE,
-  lint: ["file"],
+  undo: [...CHANGE, "list", "to"],
+  lint: [...STORE, "file"],
   convert: ["file", "format"],
-  test: [...STORE, "file", "origin", "method", "header"],
+  test: [...STORE, ...REQUEST],
+  why: [...STORE, ...REQUEST, "fix", "bucket", "dry-run", "yes"],
 };
 
 export type Command = keyof typeof FLAGS;
 
 export const COMMANDS: string[] = Object.keys(FLAGS);
 
-const isCommand = (word: string | undefined): word is Command => COMMANDS.includes(word ?? "");
+export const isCommand = (word: string | undefined): word is Command => COMMANDS.includes(word ?? "");
 
 export function usageError(message: string): Failure {
   return new Failure(`${message} See set-cors --help.`, 2);
@@ -43,12 +46,13 @@ export class Arguments {
           ] as const,
       ),
     );
+    refuseExpandedStar(args);
     let openList: string[] | undefined;
     let sawWord = false;
     for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
       if (token.kind === "option-terminator") openList = undefined;
       else if (token.kind === "option") openList = this.#addFlag(token, known);
-      else if (openList) openList.push(token.value);
+      else if (openList && !(this.command === "why" && isUrl(token.value))) openList.push(token.value);
       else {
         if (!sawWord && isCommand(token.value)) this.command = token.value;
         else this.operands.push(token.value);
@@ -66,6 +70,8 @@ export class Arguments {
     known: string[],
   ): string[] | undefined {
     if (!known.includes(name)) {
+      if (this.operands[0] === "curl")
+        throw usageError("Give the curl command on stdin or in a file: run set-cors why alone, then paste it.");
       const meant = suggest(name.replace(/-url$/, ""), known);
       throw usageError(`${quote(rawName)} is not an option.${meant ? ` Did you mean --${meant}?` : ""}`);
     }
@@ -74,7 +80,8 @@ export class Arguments {
     if (!isSwitch && (value === undefined || value.startsWith("--"))) throw usageError(`--${name} needs a value.`);
     const values = [...(this.#flags.get(name) ?? []), value ?? ""];
     this.#flags.set(name, values);
-    const lists = this.command === "test" ? ["header"] : ["origin", "method", "header", "expose"];
+    const isOneRequest = this.command === "test" || this.command === "why";
+    const lists = ["header", "expose", ...(isOneRequest ? [] : ["origin", "method", "remove-origin"])];
     return lists.includes(name) ? values : undefined;
   }
 
@@ -128,7 +135,27 @@ export class Arguments {
   }
 }
 
-function bucketName(typed: string): string {
+/** A URL, which ends a list of headers. */
+const isUrl = (word: string): boolean => /^https?:\/\//i.test(word);
+
+/** The shell turns a bare * into the names of all files here, which must not become rules. */
+function refuseExpandedStar(args: string[]): void {
+  for (const [index, flag] of args.entries()) {
+    if (!/^--(origin|method|header|expose|remove-origin)$/.test(flag)) continue;
+    const following = args.slice(index + 1);
+    const end = following.findIndex((word) => word.startsWith("--"));
+    const words = end < 0 ? following : following.slice(0, end);
+    if (!words.some((word) => !word.includes("/") && existsSync(word))) continue;
+    const files = readdirSync(".").filter((name) => !name.startsWith("."));
+    if (files.length > 0 && files.every((name) => words.includes(name))) {
+      throw usageError(
+        `${flag} got the names of the files in this folder, such as ${quote(files[0])}, because the shell expands *. Write it in quotes: ${flag} '*'.`,
+      );
+    }
+  }
+}
+
+export function bucketName(typed: string): string {
   const name = typed
     .trim()
     .replace(/^(s3:\/\/|arn:aws[a-z-]*:s3:::)/i, "")

@@ -1,23 +1,23 @@
 // One bucket's change: read, show, ask, back up, write, and wait until the store agrees.
 import { setTimeout as sleep } from "node:timers/promises";
 import { takesAccessAway } from "../../infra/cors/coverage.ts";
-import { limitErrors, lint } from "../../infra/cors/lint.ts";
-import { type CorsRule, mergeRules, sameRules } from "../../infra/cors/rule.ts";
+import { type CorsRule, sameRules } from "../../infra/cors/rule.ts";
 import { Failure } from "../support/command.ts";
-import { markUnsure, saveBackup } from "./backups.ts";
+import { markSure, saveBackup } from "./backups.ts";
 import { confirm } from "./confirm.ts";
 import { diffRules } from "./diff.ts";
+import type { Plan } from "./plans.ts";
 import type { Store } from "./store.ts";
 import { StoreFailure } from "./store-errors.ts";
-import { findingLine, isTerminal, print, type Stream, talk } from "./terminal.ts";
+import { inTurn, isTerminal, print, type Stream, talk, talkInTurn } from "./terminal.ts";
 
 export interface ChangeOptions {
-  merge: boolean;
   dryRun: boolean;
   yes: boolean;
   force: boolean;
   json: boolean;
-
+  /** Nothing is written without a yes, even if the change only adds. */
+  needsConsent?: boolean;
   /** How long the store may take to show the change. R2 takes up to 30 seconds. */
   patienceMs: number;
 }
@@ -37,34 +37,29 @@ type RuleStore = Pick<Store, "identity" | "read" | "write">;
 export async function changeBucket(
   store: RuleStore,
   bucket: string,
-  wanted: CorsRule[],
+  wanted: CorsRule[] | Plan,
   options: ChangeOptions,
 ): Promise<Outcome> {
   const outcome: Outcome = { bucket, status: "failed" };
   try {
-    const before = await readCurrent(store, bucket, options);
-    const after = options.merge ? merge(bucket, before ?? [], wanted) : wanted;
+    const before = await readCurrent(store, bucket, !Array.isArray(wanted), options.force);
+    const { rules: after, notes } = Array.isArray(wanted) ? { rules: wanted, notes: [] } : wanted(before ?? []);
     Object.assign(outcome, { before, after });
-    if (before && sameRules(before, after)) return { ...outcome, status: "unchanged" };
-
-    const diff = (stream: Stream): string => [`${bucket}:`, ...diffRules(before ?? [], after, stream)].join("\n");
-    if (!options.json) print(diff("stdout"));
-    if (options.dryRun) return { ...outcome, status: "would-change" };
-    if (before && !options.yes && takesAccessAway(before, after)) {
-      const shown = isTerminal("stdout") && !options.json ? "" : `${diff("stderr")}\n`;
-      const agreed = await confirm(`${shown}This takes access away on ${bucket}. Go on?`);
-      if (agreed === false) return { ...outcome, status: "declined" };
-      // S3 has no conditional write, and the question may have waited a long time.
-      if (agreed && !sameRules(before, await store.read(bucket)))
-        throw new Failure("Its rules changed while you were asked. Run the command again.");
-    }
-
-    outcome.backup = before && backUp(store, bucket, before, options.force);
-    await store.write(bucket, after).catch((error: unknown) => {
-      outcome.backup &&= markUnsure(outcome.backup);
-      if (!(error instanceof StoreFailure) || error.changedNothing) throw error;
-      throw new Failure(`${error.message} The change may have gone through: look with \`set-cors get ${bucket}\`.`);
+    const isSame = before !== undefined && sameRules(before, after);
+    const agreed = await inTurn(() => {
+      for (const note of notes) talk(`${bucket}: ${note}`);
+      return isSame ? undefined : showAndAsk(bucket, before, after, options);
     });
+    if (isSame) return { ...outcome, status: "unchanged" };
+    if (options.dryRun) return { ...outcome, status: "would-change" };
+    if (agreed === false) return { ...outcome, status: "declined" };
+    // S3 has no conditional write, and this bucket may have waited a long time for its answer.
+    if (agreed && before && !sameRules(before, await store.read(bucket)))
+      throw new Failure("Its rules changed while you were asked. Run the command again.");
+
+    outcome.backup = before && (await backUp(store, bucket, before, options.force));
+    await write(store, bucket, after);
+    outcome.backup &&= markSure(outcome.backup);
     if (before) await waitUntilShown(store, bucket, after, options.patienceMs);
     return { ...outcome, status: "changed" };
   } catch (error) {
@@ -73,46 +68,81 @@ export async function changeBucket(
   }
 }
 
+/** Gives the user's answer, or undefined if nobody was asked. */
+async function showAndAsk(
+  bucket: string,
+  before: CorsRule[] | undefined,
+  after: CorsRule[],
+  { json, dryRun, yes, needsConsent }: ChangeOptions,
+): Promise<boolean | undefined> {
+  const diff = (stream: Stream): string => [`${bucket}:`, ...diffRules(before ?? [], after, stream)].join("\n");
+  if (!json) print(diff("stdout"));
+  const takesAway = before !== undefined && takesAccessAway(before, after);
+  if (dryRun || yes || !(takesAway || needsConsent)) return undefined;
+  const shown = isTerminal("stdout") && !json ? "" : `${diff("stderr")}\n`;
+  const agreed = await confirm(
+    `${shown}This ${takesAway ? "takes access away on" : "changes the rules of"} ${bucket}. Go on?`,
+  );
+  if (agreed === undefined && needsConsent)
+    throw new Failure("There is no terminal to ask on, so nothing was changed. Add --yes to agree to this change.");
+  return agreed;
+}
+
 async function readCurrent(
   store: RuleStore,
   bucket: string,
-  { force, merge }: ChangeOptions,
+  isNeeded: boolean,
+  force: boolean,
 ): Promise<CorsRule[] | undefined> {
   try {
     return await store.read(bucket);
   } catch (error) {
     if (!(error instanceof StoreFailure)) throw error;
-    if (merge) throw new Failure(`${error.message} --merge needs the current rules, so nothing was changed.`);
+    if (isNeeded) throw new Failure(`${error.message} This change needs the current rules, so nothing was changed.`);
     if (!force || error.isWrongPlace)
       throw new Failure(`${error.message}${error.isDenial ? " --force overwrites them unseen, with no backup." : ""}`);
-    talk(`${bucket}: going on with no backup and no check. ${error.message}`);
+    await talkInTurn(`${bucket}: going on with no backup and no check. ${error.message}`);
     return undefined;
   }
 }
 
-function merge(bucket: string, current: CorsRule[], added: CorsRule[]): CorsRule[] {
-  const merged = mergeRules(current, added);
-  const [tooMuch] = limitErrors(merged);
-  if (tooMuch) throw new Failure(`After merging: ${tooMuch.message}`);
-  const known = new Set([...lint(current), ...lint(added)].map(({ message }) => message));
-  for (const finding of lint(merged)) {
-    if (!known.has(finding.message)) talk(`${bucket}, after merging: ${findingLine(finding, "stderr")}`);
-  }
-  const origins = new Set(current.flatMap((rule) => rule.allowedOrigins));
-  if (merged.slice(current.length).some((rule) => rule.allowedOrigins.some((origin) => origins.has(origin)))) {
-    talk(`${bucket}: an earlier rule has the same origin. AWS tries each in turn; on Ceph, join them into one.`);
-  }
-  return merged;
-}
-
-function backUp(store: RuleStore, bucket: string, rules: CorsRule[], force: boolean): string | undefined {
+async function backUp(
+  store: RuleStore,
+  bucket: string,
+  rules: CorsRule[],
+  force: boolean,
+): Promise<string | undefined> {
   try {
     return saveBackup(store.identity, bucket, rules);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     if (!force) throw new Failure(`${error.message} Nothing was changed; --force goes on without a backup.`);
-    talk(`${bucket}: going on with no backup. ${error.message}`);
+    await talkInTurn(`${bucket}: going on with no backup. ${error.message}`);
     return undefined;
+  }
+}
+
+const beingWritten = new Set<string>();
+
+const mayHaveGoneThrough = (bucket: string): string =>
+  `The change may have gone through: look with \`set-cors get ${bucket}\`.`;
+
+function onInterrupt(): void {
+  for (const bucket of beingWritten) talk(`${bucket}: interrupted. ${mayHaveGoneThrough(bucket)}`);
+  // This listener ran once, so the signal now ends the process as a shell expects.
+  process.kill(process.pid, "SIGINT");
+}
+
+async function write(store: RuleStore, bucket: string, rules: CorsRule[]): Promise<void> {
+  if (!process.listeners("SIGINT").includes(onInterrupt)) process.once("SIGINT", onInterrupt);
+  beingWritten.add(bucket);
+  try {
+    await store.write(bucket, rules);
+  } catch (error) {
+    if (!(error instanceof StoreFailure) || error.changedNothing) throw error;
+    throw new Failure(`${error.message} ${mayHaveGoneThrough(bucket)}`);
+  } finally {
+    beingWritten.delete(bucket);
   }
 }
 
@@ -132,7 +162,7 @@ async function waitUntilShown(store: RuleStore, bucket: string, rules: CorsRule[
         `The store took the change, but still shows other rules. Look with \`set-cors get ${bucket}\`.${wasabi}`,
       );
     }
-    if (pause === 800) talk(`${bucket}: written; waiting for the store to show it...`);
+    if (pause === 800) await talkInTurn(`${bucket}: written; waiting for the store to show it...`);
     await sleep(pause);
   }
 }

@@ -3,7 +3,7 @@ import { type CorsRule, fingerprint } from "../../infra/cors/rule.ts";
 import { printable } from "../../infra/support/text.ts";
 import { paint, type Stream } from "./terminal.ts";
 
-function describeRule(rule: CorsRule): string {
+export function describeRule(rule: CorsRule): string {
   const { id, allowedOrigins, allowedMethods, allowedHeaders, exposeHeaders, maxAgeSeconds } = rule;
   const parts = [
     `${allowedMethods.join(", ")} from ${allowedOrigins.join(", ")}`,

@@ -1,5 +1,3 @@
-import { closeSync, openSync, readSync } from "node:fs";
-
 import type { FoundRules } from "../../infra/cors/dialects/find.ts";
 import { readRules } from "../../infra/cors/dialects/read.ts";
 import { MAX_INPUT_BYTES, RulesError, rulesText } from "../../infra/cors/dialects/syntax.ts";
@@ -7,57 +5,44 @@ import { type LintFinding, lint } from "../../infra/cors/lint.ts";
 import { PRESET_NAMES, ruleFromParts } from "../../infra/cors/presets.ts";
 import { parseDuration } from "../../infra/support/duration.ts";
 import { suggest } from "../../infra/support/suggest.ts";
-import { fileErrorOf, quote } from "../../infra/support/text.ts";
+import { quote } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
-import { type Arguments, COMMANDS, usageError } from "./arguments.ts";
-import { parsers } from "./lazy.ts";
+import { type Arguments, bucketName, COMMANDS, usageError } from "./arguments.ts";
+import { loadStore, parsers } from "./lazy.ts";
+import { labelOf, readBytes } from "./read-bytes.ts";
+import { storeOptions } from "./store-options.ts";
 import { findingLine, talk } from "./terminal.ts";
 
-/** Stops just past the limit, so that an endless input is refused too. */
-function readFile(path: string): Buffer {
-  const file = openSync(path, "r");
-  const bytes = Buffer.allocUnsafe(MAX_INPUT_BYTES + 1);
-  let length = 0;
-  for (let count = 1; count > 0 && length < bytes.length; length += count) {
-    count = readSync(file, bytes, length, bytes.length - length, null);
-  }
-  closeSync(file);
-  return bytes.subarray(0, length);
-}
-
-async function readStdin(): Promise<Buffer> {
-  if (process.stdin.isTTY) talk("Paste the rules, then press Ctrl-D.");
-  const chunks: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of process.stdin) {
-    chunks.push(chunk);
-    length += chunk.length;
-    if (length > MAX_INPUT_BYTES) break;
-  }
-  return Buffer.concat(chunks);
-}
+const RULE_FLAGS = ["origin", "method", "header", "expose", "max-age", "preset"];
 
 export async function rulesFromFile(path: string): Promise<FoundRules> {
-  const label = path === "-" ? "stdin" : quote(path);
-  let bytes: Buffer;
-  try {
-    bytes = path === "-" ? await readStdin() : readFile(path);
-  } catch (error) {
-    throw new Failure(
-      `Cannot read ${label}: ${fileErrorOf(error)}. Give the path of a file of rules, or - for stdin.`,
-      2,
-    );
-  }
+  const bytes = await readBytes(path, "the rules", MAX_INPUT_BYTES);
   try {
     return readRules(rulesText(bytes), parsers);
   } catch (error) {
-    throw error instanceof RulesError ? new Failure(`${label}: ${error.message}`, 2) : error;
+    throw error instanceof RulesError ? new Failure(`${labelOf(path)}: ${error.message}`, 2) : error;
   }
+}
+
+export async function rulesToLint(args: Arguments): Promise<FoundRules & { isLive?: boolean }> {
+  const source = args.file();
+  if (!/^s3:\/\//i.test(source)) return rulesFromFile(source);
+  const bucket = bucketName(source);
+  const store = await loadStore().Store.open(storeOptions(args));
+  return { rules: await store.read(bucket), notes: [], isLive: true };
+}
+
+export function originsToRemove(args: Arguments): string[] {
+  const other = [...RULE_FLAGS, "file", "merge"].find((flag) => args.has(flag));
+  if (other) throw usageError(`--remove-origin is a change of its own. Run it apart from --${other}.`);
+  const origins = args.list("remove-origin") ?? [];
+  if (origins.length === 0) throw usageError("--remove-origin needs a value.");
+  return origins;
 }
 
 export async function rulesToSet(args: Arguments): Promise<FoundRules> {
   const file = args.value("file");
-  const ruleFlag = ["origin", "method", "header", "expose", "max-age", "preset"].find((flag) => args.has(flag));
+  const ruleFlag = RULE_FLAGS.find((flag) => args.has(flag));
   if (file !== undefined && ruleFlag)
     throw usageError(`--file gives whole rules, so --${ruleFlag} would be ignored. Use one or the other.`);
   if (file !== undefined) return rulesFromFile(file);

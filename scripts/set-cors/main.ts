@@ -2,25 +2,26 @@ import { FORMATS, render } from "../../infra/cors/dialects/render.ts";
 import { lint } from "../../infra/cors/lint.ts";
 import { plural } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
-import { Arguments, type Command } from "./arguments.ts";
-import { requireStorable, rulesFromFile, rulesToSet } from "./input.ts";
-import { loadChanges, loadStore } from "./lazy.ts";
+import { Arguments, type Command, isCommand } from "./arguments.ts";
+import { originsToRemove, requireStorable, rulesFromFile, rulesToLint, rulesToSet } from "./input.ts";
+import { loadChanges, loadStore, loadUndo, loadWhy } from "./lazy.ts";
 import { storeOptions } from "./store-options.ts";
 import { findingLine, print, printJson, talk } from "./terminal.ts";
 import { testCommand } from "./test.ts";
-import { USAGE } from "./usage.ts";
+import { HELP, USAGE } from "./usage.ts";
 
 declare const PACKAGE_VERSION: string;
 
 const COMMANDS: Record<Command, (args: Arguments) => Promise<number>> = {
   async set(args) {
+    if (args.has("remove-origin")) return loadChanges().removeOrigins(args, originsToRemove(args));
     const found = await rulesToSet(args);
     const buckets = args.buckets();
     const findings = requireStorable(found);
     return loadChanges().setRules(args, buckets, found.rules, findings);
   },
   delete: (args) => loadChanges().setRules(args, args.buckets(), [], []),
-  undo: (args) => loadChanges().undo(args, args.bucket()),
+  undo: (args) => loadUndo().undo(args, args.bucket()),
   async get(args) {
     const [bucket, format = "json"] = [args.bucket(), args.choice("format", FORMATS)];
     const store = await loadStore().Store.open(storeOptions(args));
@@ -28,8 +29,9 @@ const COMMANDS: Record<Command, (args: Arguments) => Promise<number>> = {
     return 0;
   },
   async lint(args) {
-    const { rules, notes } = await rulesFromFile(args.file());
-    const findings = [...notes, ...lint(rules)];
+    const { rules, notes, isLive } = await rulesToLint(args);
+    // A bucket may have no rules, but a file without any cannot be stored.
+    const findings = [...notes, ...(isLive && rules.length === 0 ? [] : lint(rules))];
     const errors = findings.filter(({ level }) => level === "error").length;
     if (args.has("json")) printJson({ ok: errors === 0, findings });
     else for (const finding of findings) print(findingLine(finding, "stdout"));
@@ -46,11 +48,15 @@ const COMMANDS: Record<Command, (args: Arguments) => Promise<number>> = {
     return 0;
   },
   test: testCommand,
+  why: (args) => loadWhy().why(args),
 };
 
 async function main(words: string[]): Promise<number> {
   if (words.length === 0) throw new Failure(USAGE, 2);
-  if (words.includes("--help") || words.includes("-h") || words.join() === "help") print(USAGE);
+  const [first, second] = words;
+  const topic = first === "help" ? second : first;
+  const asksForHelp = first === "help" && (second === undefined || isCommand(second));
+  if (asksForHelp || words.includes("--help") || words.includes("-h")) print(isCommand(topic) ? HELP[topic] : USAGE);
   else if (words.includes("--version")) print(PACKAGE_VERSION);
   else {
     const args = new Arguments(words);

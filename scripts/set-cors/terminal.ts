@@ -3,7 +3,6 @@ import { fstatSync, writeSync } from "node:fs";
 import { toJson } from "../../infra/cors/dialects/render.ts";
 import { describeFinding, type LintFinding } from "../../infra/cors/lint.ts";
 import { isRecord } from "../../infra/support/records.ts";
-
 import { fileErrorOf } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
 
@@ -40,6 +39,17 @@ export function paint(colour: keyof typeof COLOURS, text: string, stream: Stream
 export const print = (text: string): void => write("stdout", `${text}\n`);
 export const printJson = (value: unknown): void => print(toJson(value));
 export const talk = (text: string): void => write("stderr", `${text}\n`);
+
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/** Gives `use` the terminal to itself, so that no other bucket's lines land between a diff and its answer. */
+export function inTurn<Result>(use: () => Result | Promise<Result>): Promise<Result> {
+  const result = lastTurn.then(use);
+  lastTurn = result.catch(() => {});
+  return result;
+}
+
+export const talkInTurn = (text: string): Promise<void> => inTurn(() => talk(text));
 
 export function findingLine(finding: LintFinding, stream: Stream): string {
   return `${paint(finding.level === "error" ? "red" : "yellow", finding.level, stream)}: ${describeFinding(finding)}`;

@@ -1,11 +1,12 @@
 // set-cors test: would a browser's request be allowed, and if not, why?
-import { isHeaderName } from "../../infra/cors/headers.ts";
-import { type CorsRequest, judge, type Verdict } from "../../infra/cors/match.ts";
+import { type CorsRequest, describeRequest, judge, type Verdict } from "../../infra/cors/match.ts";
 import { printable, quote } from "../../infra/support/text.ts";
+import { bucketUrl } from "../stacks/cors/bucket-url.ts";
 import { Failure } from "../support/command.ts";
 import { type Arguments, usageError } from "./arguments.ts";
 import { requireStorable, rulesFromFile } from "./input.ts";
 import { loadPreflight, loadStore } from "./lazy.ts";
+import { requestFlags } from "./request-flags.ts";
 import { storeOptions } from "./store-options.ts";
 import { paint, print, printJson, talk } from "./terminal.ts";
 
@@ -15,22 +16,18 @@ const CACHE_HINT =
 function requestOf(args: Arguments): CorsRequest {
   const origin = args.value("origin");
   if (!origin) throw usageError("test needs --origin, as the browser sends it: https://example.com.");
-  const method = args.value("method")?.toUpperCase() ?? "GET";
-  // A header may be pasted with its value, which can hold commas.
-  const headers = args.words("header").flatMap((typed) =>
-    typed
-      .replace(/:.*/s, "")
-      .split(/[\s,]+/)
-      .filter(Boolean),
-  );
-  const odd = [method, ...headers].find((name) => !isHeaderName(name));
-  if (odd !== undefined) throw usageError(`${quote(odd)} is not the name of one method or header.`);
-  return { origin, method, headers };
+  const { method = "GET", headers, expose, credentials } = requestFlags(args);
+  return {
+    origin,
+    method,
+    headers: headers.map(([name]) => name),
+    ...(expose.length > 0 && { expose }),
+    ...(credentials && { credentials }),
+  };
 }
 
-function headline(allowed: boolean, { origin, method, headers }: CorsRequest): string {
-  const verdict = allowed ? paint("green", "Allowed") : paint("red", "Refused");
-  return `${verdict}: ${method} from ${printable(origin)}${headers.length > 0 ? ` with ${headers.join(", ")}` : ""}`;
+function headline(allowed: boolean, request: CorsRequest): string {
+  return `${allowed ? paint("green", "Allowed") : paint("red", "Refused")}: ${describeRequest(request)}`;
 }
 
 function explanation({ rule, misses, fix }: Verdict): string[] {
@@ -64,8 +61,8 @@ async function testBucket(args: Arguments, request: CorsRequest): Promise<Result
   if (/[^ -~]/.test(request.origin))
     throw usageError(`The origin ${quote(request.origin)} cannot be sent in a header. Give its ASCII form.`);
   const bucket = args.bucket();
-  const store = await loadStore().Store.open(storeOptions(args));
-  const preflight = await loadPreflight().preflight(store.urlOf(bucket), request);
+  const options = storeOptions(args);
+  const store = await loadStore().Store.open(options);
   // The preflight needs no keys. They only add the reason.
   const verdict = await store.read(bucket).then(
     (rules) => judge(rules, request),
@@ -75,6 +72,16 @@ async function testBucket(args: Arguments, request: CorsRequest): Promise<Result
       return undefined;
     },
   );
+  const send = loadPreflight().preflight;
+  let preflight = await send(store.urlOf(bucket), request);
+  // The region was our own guess, and the user's site has the right one.
+  if (preflight.region && !preflight.allowed && options.region === undefined && store.endpoint === undefined) {
+    const regional = bucketUrl(bucket, preflight.region);
+    if (regional !== preflight.url) preflight = await send(regional, request);
+  }
+  // Some stores list exposed headers only on the real answer, so then the rules decide.
+  if (verdict?.allowed && request.expose && !preflight.allowed && !preflight.headers["access-control-expose-headers"])
+    preflight = await send(preflight.url, { ...request, expose: [] });
   const lines = [
     `  ${preflight.url} answered${preflight.reason ? `: ${preflight.reason}` : ` HTTP ${preflight.status}`}`,
     ...Object.entries(preflight.headers).map(([name, value]) => printable(`    ${name}: ${value}`)),

@@ -2,13 +2,12 @@
 import { toApi } from "../../infra/cors/dialects/render.ts";
 import type { LintFinding } from "../../infra/cors/lint.ts";
 import type { CorsRule } from "../../infra/cors/rule.ts";
-import { printable } from "../../infra/support/text.ts";
 import type { Arguments } from "./arguments.ts";
-import { lastBackup } from "./backups.ts";
 import { type ChangeOptions, changeBucket, type Outcome } from "./change-bucket.ts";
+import { merging, type Plan, removing } from "./plans.ts";
 import { Store } from "./store.ts";
 import { storeOptions } from "./store-options.ts";
-import { printJson, talk } from "./terminal.ts";
+import { printJson, talk, talkInTurn } from "./terminal.ts";
 
 const AT_ONCE = 16;
 
@@ -18,21 +17,27 @@ export async function setRules(
   rules: CorsRule[],
   findings: LintFinding[],
 ): Promise<number> {
-  return changeAll(args, await Store.open(storeOptions(args)), buckets, rules, findings);
-}
-
-export async function undo(args: Arguments, bucket: string): Promise<number> {
   const store = await Store.open(storeOptions(args));
-  // If the rules cannot be read, the change itself says so.
-  const current = await store.read(bucket).catch(() => undefined);
-  const { rules, savedAt, path } = lastBackup(store.identity, bucket, current);
-  talk(`Going back to the rules saved at ${printable(savedAt)} in ${path}`);
-  return changeAll(args, store, [bucket], rules, []);
+  return changeAll(args, store, buckets, args.has("merge") ? merging(rules, store.identity) : rules, findings);
 }
 
-function summary({ status, backup, error }: Outcome): string {
+export async function removeOrigins(args: Arguments, origins: string[]): Promise<number> {
+  const buckets = args.buckets();
+  return changeAll(args, await Store.open(storeOptions(args)), buckets, removing(origins), []);
+}
+
+export function changeOptions(args: Arguments): ChangeOptions {
+  const [dryRun, yes, force, json] = [args.has("dry-run"), args.has("yes"), args.has("force"), args.has("json")];
+  return { dryRun, yes, force, json, patienceMs: 60_000 };
+}
+
+export function outcomeAsJson(outcome: Outcome): object {
+  return { ...outcome, before: outcome.before?.map(toApi), after: outcome.after?.map(toApi) };
+}
+
+export function summary({ status, backup, error }: Outcome, undo = "set-cors undo"): string {
   return {
-    changed: `done.${backup ? ` \`set-cors undo\` goes back to ${backup}` : ""}`,
+    changed: `done.${backup ? ` \`${undo}\` goes back to ${backup}` : ""}`,
     unchanged: "no change.",
     "would-change": "dry run, nothing written.",
     declined: "left as it was.",
@@ -40,30 +45,24 @@ function summary({ status, backup, error }: Outcome): string {
   }[status];
 }
 
-async function changeAll(
+export async function changeAll(
   args: Arguments,
   store: Store,
   buckets: string[],
-  rules: CorsRule[],
+  wanted: CorsRule[] | Plan,
   findings: LintFinding[],
 ): Promise<number> {
-  const options: ChangeOptions = {
-    merge: args.has("merge"),
-    dryRun: args.has("dry-run"),
-    yes: args.has("yes"),
-    force: args.has("force"),
-    json: args.has("json"),
-
-    patienceMs: 60_000,
-  };
+  const options = changeOptions(args);
   const outcomes: Outcome[] = [];
   const queue = buckets.entries();
   let finished = 0;
   const work = async (): Promise<void> => {
     for (const [index, bucket] of queue) {
-      const outcome = await changeBucket(store, bucket, rules, options);
+      const outcome = await changeBucket(store, bucket, wanted, options);
       outcomes[index] = outcome;
-      talk(`${buckets.length > 1 ? `[${++finished}/${buckets.length}] ` : ""}${bucket}: ${summary(outcome)}`);
+      await talkInTurn(
+        `${buckets.length > 1 ? `[${++finished}/${buckets.length}] ` : ""}${bucket}: ${summary(outcome)}`,
+      );
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work));
@@ -73,13 +72,6 @@ async function changeAll(
     .map(({ bucket }) => bucket);
   if (buckets.length > 1 && undone.length > 0)
     talk(`${undone.length} of ${buckets.length} not done: ${undone.join(" ")}`);
-  if (options.json) {
-    const results = outcomes.map((outcome) => ({
-      ...outcome,
-      before: outcome.before?.map(toApi),
-      after: outcome.after?.map(toApi),
-    }));
-    printJson({ ok: undone.length === 0, findings, results });
-  }
+  if (options.json) printJson({ ok: undone.length === 0, findings, results: outcomes.map(outcomeAsJson) });
   return undone.length === 0 ? 0 : 1;
 }

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { printable } from "../../../infra/support/text.ts";
 import type { Check } from "../../support/checks.ts";
-import { bucketUrl, preflight } from "./preflight.ts";
+import { bucketUrl } from "./bucket-url.ts";
+import { preflight } from "./preflight.ts";
 
 const strings = z.array(z.string());
 const corsOutputs = z.object({

@@ -5,7 +5,6 @@ import { takenBy, takesAccessAway } from "../../../infra/cors/coverage.ts";
 import { findRules } from "../../../infra/cors/dialects/find.ts";
 import { judge } from "../../../infra/cors/match.ts";
 import { covers, fits, overlap } from "../../../infra/cors/pattern.ts";
-import { mergeRules } from "../../../infra/cors/rule.ts";
 import { projectPath } from "../../../infra/support/project.ts";
 
 const CASES = projectPath("../shared/cases/preflight.json");
@@ -74,13 +73,6 @@ describe("for any rules and request", () => {
         takesAccessAway(before, after) || !judge(before, asked).allowed || judge(after, asked).allowed,
     );
   });
-
-  test("a merge takes nothing away, and a second one adds nothing", () => {
-    holds(rules, rules, (current, added) => {
-      const merged = mergeRules(current, added);
-      return !takesAccessAway(current, merged) && mergeRules(merged, added).length === merged.length;
-    });
-  });
 });
 
 const O = "https://example.com";
@@ -97,4 +89,18 @@ test.each([
     allowed: false,
     fix,
   });
+});
+
+const ANY = { allowedOrigins: ["*"], allowedMethods: ["GET"] };
+const NAMED = { allowedOrigins: [O], allowedMethods: ["GET"], allowedHeaders: ["x-a"], exposeHeaders: ["ETag"] };
+
+test.each([
+  [[NAMED], { expose: ["etag", "Content-Type"], credentials: true }, undefined],
+  [[NAMED], { expose: ["Date"] }, 'In rule 1, which answers the request, expose "Date".'],
+  [[ANY, NAMED], { headers: ["x-a"] }, undefined],
+  [[ANY, NAMED], { headers: ["x-a"], expose: ["ETag"] }, 'In rule 1, which answers the request, expose "ETag".'],
+  [[ANY, NAMED], { headers: ["x-a"], credentials: true }, expect.stringContaining('Rule 1 has the origin "*"')],
+])("the rule that answers decides what is exposed, and whether credentials pass: %#", (list, more, fix) => {
+  const verdict = judge(list, { origin: O, method: "GET", headers: [], ...more });
+  expect([verdict.allowed, verdict.fix]).toEqual([fix === undefined, fix]);
 });
