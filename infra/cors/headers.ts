@@ -5,6 +5,13 @@ export function isResponseHeader(name: string): boolean {
   );
 }
 
+/** A header that only requests carry, so that exposing it does nothing. */
+export function isRequestHeader(name: string): boolean {
+  return /^(authorization|range|if-[a-z-]+|x-requested-with|x-amz-(acl|date|content-sha256|security-token))$/i.test(
+    name,
+  );
+}
+
 export function isHeaderName(name: string): boolean {
   return /^[\w!#$%&'*+.^`|~-]+$/.test(name);
 }

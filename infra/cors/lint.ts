@@ -2,9 +2,12 @@
 import { quote } from "../support/text.ts";
 import { hidesExposed, takenBy } from "./coverage.ts";
 import { toXml } from "./dialects/render.ts";
-import { isHeaderName, isResponseHeader } from "./headers.ts";
+import { isHeaderName, isRequestHeader, isResponseHeader } from "./headers.ts";
 import { originFaults } from "./origin.ts";
+import { fits } from "./pattern.ts";
 import { type CorsRule, isAnySite, isMethod, isWrite, lowerCased, METHODS } from "./rule.ts";
+import { strangersIn } from "./shared-hosts.ts";
+import { looksLikeVariable } from "./variables.ts";
 
 export interface LintFinding {
   level: "error" | "warning";
@@ -33,6 +36,7 @@ export function lint(rules: CorsRule[]): LintFinding[] {
       ...shapeFindings(rule, rules),
       ...rule.allowedOrigins.flatMap(originFindings),
       ...methodFindings(rule),
+      ...uploadFindings(rule, rules),
       ...headerFindings(rule),
       ...orderFindings(rule, rules.slice(0, index)),
     ].map((finding) => ({ ...finding, rule: index + 1 })),
@@ -88,15 +92,28 @@ function originFindings(origin: string): LintFinding[] {
   if (origin.trim() === "") return [warning(`${subject} is empty and never matches. Remove it.`)];
   if (origin === "null")
     return [warning(`${subject} is one that any site can send from a sandboxed frame. Remove it.`)];
-  if (/[\s,]/.test(origin.trim()))
+  if (looksLikeVariable(origin))
+    return [warning(`${subject} is a variable or placeholder, and never matches. Write the origin out.`)];
+  if (/^\^|\\\.|\/\.[*+]|\(.*\|/.test(origin.slice(0, 300)))
+    return [
+      warning(`${subject} is a regular expression, and S3 knows only *. Write it as in "https://*.example.com".`),
+    ];
+  if (/[\s,|]|;http/.test(origin.trim()))
     return [warning(`${subject} is one value and never matches. List each origin by itself.`)];
+  const visible = origin.replace(/\p{Cf}/gu, "");
+  if (visible !== origin)
+    return [correction(`${subject} holds an invisible character`, originFaults(visible).corrected)];
   if (/[${}<>"'“”‘’\p{C}]/u.test(origin.trim()))
     return [warning(`${subject} holds a placeholder or stray character, and never matches. Write the origin out.`)];
   const { faults, corrected } = originFaults(origin);
-  return faults.length > 0 ? [correction(`${subject} ${faults.join(" and ")}`, corrected)] : [];
+  const strangers = strangersIn(corrected);
+  return [
+    ...(faults.length > 0 ? [correction(`${subject} ${faults.join(" and ")}`, corrected)] : []),
+    ...(strangers ? [warning(`${subject} ${strangers}. List your own hosts, or use * under a domain of yours.`)] : []),
+  ];
 }
 
-function methodFindings({ allowedMethods, allowedOrigins, exposeHeaders }: CorsRule): LintFinding[] {
+function methodFindings({ allowedMethods, allowedOrigins }: CorsRule): LintFinding[] {
   const findings = allowedMethods
     .filter((method) => !isMethod(method))
     .map((method) =>
@@ -113,29 +130,47 @@ function methodFindings({ allowedMethods, allowedOrigins, exposeHeaders }: CorsR
       ),
     );
   }
-  if (writes.includes("PUT") && !writes.includes("POST")) {
-    findings.push({
-      ...warning("allows PUT without POST, so large uploads fail: a multipart upload starts with POST. Add POST."),
-      corrected: "POST",
-    });
-  }
-  if (writes.some((method) => method !== "DELETE") && !lowerCased(exposeHeaders).includes("etag")) {
-    findings.push({
-      ...warning('allows uploads without exposing ETag, which multipart uploads read. Add "ETag" to ExposeHeaders.'),
-      corrected: "ETag",
-    });
-  }
   return findings;
+}
+
+/** Only PUT needs these. POST alone is a form upload, which sends no header of its own and has no parts. */
+function uploadFindings({ allowedOrigins, allowedMethods, exposeHeaders }: CorsRule, rules: CorsRule[]): LintFinding[] {
+  if (!allowedMethods.includes("PUT") || allowedOrigins.length === 0) return [];
+  // Each request finds its own rule, so another one may allow it.
+  const isAllowed = (method: string, allowedHeaders: string[] = []): boolean =>
+    takenBy(rules, { allowedOrigins, allowedMethods: [method], allowedHeaders }).length > 0;
+  const checks: [isMet: boolean, message: string, corrected: string][] = [
+    [
+      isAllowed("POST"),
+      "allows PUT without POST, so large uploads fail: a multipart upload starts with POST. Add POST.",
+      "POST",
+    ],
+    [
+      lowerCased(exposeHeaders).includes("etag"),
+      'allows uploads without exposing ETag, which multipart uploads read. Add "ETag" to ExposeHeaders.',
+      "ETag",
+    ],
+    [
+      isAllowed("PUT", ["content-type"]),
+      'allows PUT without the header Content-Type, which a browser sends with a file. Add "Content-Type" or "*" to AllowedHeaders.',
+      "Content-Type",
+    ],
+  ];
+  return checks.filter(([isMet]) => !isMet).map(([, message, corrected]) => ({ ...warning(message), corrected }));
 }
 
 function headerFindings({ allowedHeaders = [], exposeHeaders = [] }: CorsRule): LintFinding[] {
   const notAName = (header: string): LintFinding =>
     warning(`${quote(header)} is not a header's name. List each name by itself, without a value.`);
+  const [allowed, exposed] = [lowerCased(allowedHeaders), new Set(lowerCased(exposeHeaders))];
   return [
     ...allowedHeaders.flatMap((header) => {
       if (starCount(header) > 1) return [error(`header ${quote(header)} has more than one *. Keep one.`)];
       if (!isHeaderName(header)) return [notAName(header)];
-      const advice = /^access-control-/i.test(header) ? "Remove it" : "Move it to ExposeHeaders";
+      const advice =
+        /^access-control-/i.test(header) || exposed.has(header.toLowerCase())
+          ? "Remove it"
+          : "Move it to ExposeHeaders";
       return isResponseHeader(header)
         ? [warning(`${quote(header)} is a response header, and AllowedHeaders is for requests. ${advice}.`)]
         : [];
@@ -144,6 +179,12 @@ function headerFindings({ allowedHeaders = [], exposeHeaders = [] }: CorsRule): 
       if (header.includes("*"))
         return [
           error(`S3 refuses ${quote(header)} in ExposeHeaders. Name each header, such as "ETag" and "Content-Range".`),
+        ];
+      if (isRequestHeader(header) && !allowed.some((pattern) => fits(pattern, header.toLowerCase())))
+        return [
+          warning(
+            `${quote(header)} is a request header, and ExposeHeaders is for responses. Move it to AllowedHeaders.`,
+          ),
         ];
       return isHeaderName(header) ? [] : [notAName(header)];
     }),

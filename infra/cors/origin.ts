@@ -1,4 +1,5 @@
 import { domainToASCII } from "node:url";
+import { isTopLevel } from "./shared-hosts.ts";
 
 export interface OriginFaults {
   /** Why a browser's Origin header can never fit it, or why it fits too much. */
@@ -16,7 +17,9 @@ export function originFaults(origin: string): OriginFaults {
   if (origin === "*" || origin === "null") return { faults: [], corrected: origin };
   if (/^https?(:\/*)?$/i.test(origin))
     return { faults: ["has no host"], corrected: `${origin.replace(/:.*/, "").toLowerCase()}://*` };
-  const mended = origin.replace(/^(https?)(:\/?|\/\/?|:\/{3,})(?=[a-z*])/i, "$1://");
+  const mended = origin
+    .replace(/^(https?)(:\/?|\/\/?|:\/{3,}|;\/\/|:\\+)(?=[a-z*])/i, "$1://")
+    .replace(/^(?:ht|htt{2}|tt)p(s?):\/\//, "http$1://");
   if (mended !== origin) return { faults: ["has a mistyped scheme"], corrected: originFaults(mended).corrected };
   const [, scheme, host = "", port = "", path = ""] =
     /^(?:([^:/]+):\/\/)?(\[.*?\]|[^:/?#]*)(:[^/?#]*)?(.*)$/s.exec(origin.trim()) ?? [];
@@ -26,7 +29,8 @@ export function originFaults(origin: string): OriginFaults {
   const newScheme = scheme?.toLowerCase() ?? (isLocal || port === ":80" ? "http" : "https");
   const isDefaultPort = DEFAULT_PORTS.get(newScheme) === port;
   const isForeign = /[^ -~]/.test(host) && domainToASCII(host) !== "";
-  const takesLookalikes = /^\*[a-z0-9]/i.test(host);
+  // In *staging.example.com, whatever the * takes still belongs to the owner of example.com.
+  const takesLookalikes = /^\*[a-z0-9]/i.test(host) && isTopLevel(host.slice(host.indexOf(".") + 1));
   const takesLongerNames = /[a-z0-9]\*$/i.test(host) && port === "";
   const checks: [boolean, string][] = [
     [origin !== origin.trim(), "has white space around it"],

@@ -3,7 +3,7 @@ import { lint } from "../../../infra/cors/lint.ts";
 import { PRESET_NAMES, ruleFromParts } from "../../../infra/cors/presets.ts";
 
 const GOOD = { allowedOrigins: ["https://example.com"], allowedMethods: ["GET"] };
-const UPLOAD = { allowedMethods: ["PUT", "POST"], exposeHeaders: ["etag"] };
+const UPLOAD = { allowedMethods: ["PUT", "POST"], allowedHeaders: ["content-*"], exposeHeaders: ["etag"] };
 
 test.each([
   "*",
@@ -13,6 +13,14 @@ test.each([
   "http://[::1]:3000",
   "https://a.com:8443",
   "capacitor://localhost",
+  "https://shop.vercel.app",
+  "https://*.myproject.pages.dev",
+  "https://*-api.myteam.workers.dev",
+  "https://*--mysite.netlify.app",
+  "https://*.example.co.uk",
+  "https://*staging.example.com",
+  "https://pr-*.example.com",
+  "http://*.localhost:3000",
 ])("the origin %s is clean", (origin) => expect(lint([{ ...GOOD, allowedOrigins: [origin] }])).toEqual([]));
 
 test.each(PRESET_NAMES)("the %s preset is clean", (preset) => {
@@ -30,6 +38,10 @@ test.each([
   ["https://bücher.example", "https://xn--bcher-kva.example"],
   ["https", "https://*"],
   ["https:/a.com", "https://a.com"],
+  ["htps://a.com", "https://a.com"],
+  ["https://*example.co.uk", "https://*.example.co.uk"],
+  ["https://a.com\u200b", "https://a.com"],
+  ["https://a.com\u00a0", "https://a.com"],
 ])("the origin %s is corrected to %s", (origin, corrected) => {
   expect(lint([{ ...GOOD, allowedOrigins: [origin] }])).toMatchObject([{ level: "warning", rule: 1, corrected }]);
 });
@@ -48,11 +60,57 @@ test.each([
   ["warning", { ...UPLOAD, allowedMethods: ["PUT"] }, "multipart upload starts with POST"],
   ["warning", { ...UPLOAD, exposeHeaders: [] }, "ETag"],
   ["warning", { allowedHeaders: ["Access-Control-Allow-Origin"] }, "response header"],
+  ["warning", { allowedHeaders: ["ETag"] }, "Move it to ExposeHeaders"],
+  ["warning", { allowedHeaders: ["ETag"], exposeHeaders: ["etag"] }, "Remove it"],
+  ["warning", { exposeHeaders: ["Range"] }, "Move it to AllowedHeaders"],
+  ["warning", { ...UPLOAD, allowedHeaders: [] }, "AllowedHeaders"],
+  ["warning", { ...UPLOAD, allowedHeaders: ["Authorization"] }, "Content-Type"],
+  ["warning", { allowedOrigins: ["props.siteUrl"] }, "is a variable"],
+  ["warning", { allowedOrigins: ["{{ url }}"] }, "is a variable"],
+  ["warning", { allowedOrigins: ["https://.*\\.example\\.com"] }, "regular expression"],
+  ["warning", { allowedOrigins: ["https://a.com;https://b.com"] }, "each origin by itself"],
   ["warning", { maxAgeSeconds: -1 }, "negative"],
 ])("%s %#", (level, change, message) => {
   const findings = lint([{ ...GOOD, ...change }]);
   expect(findings).toMatchObject([{ level }]);
   expect(findings[0].message).toMatch(message);
+});
+
+test.each([
+  "https://*.vercel.app",
+  "*.github.io",
+  "https://myapp-*.vercel.app",
+  "https://*-team.vercel.app",
+  "https://*myproject.pages.dev",
+  "https://*.ngrok-free.app:8443",
+  "https://*.s3.eu-west-1.amazonaws.com",
+  "https://*.com",
+  "https://*.co.uk",
+  "https://shop-*.com",
+  "https://example.*",
+  "http://*:3000",
+])("anyone can have a host that fits %s", (origin) => {
+  expect(lint([{ ...GOOD, allowedOrigins: [origin] }])).toMatchObject([
+    { level: "warning", message: expect.stringContaining("anyone can have") },
+  ]);
+});
+
+test("a form upload needs neither ETag nor a header", () => {
+  expect(lint([{ ...GOOD, allowedMethods: ["POST"] }])).toEqual([]);
+});
+
+test("POST may be in another rule, if that is for the same origins", () => {
+  const withPostFrom = (allowedOrigins) =>
+    lint([
+      { ...GOOD, ...UPLOAD, allowedMethods: ["PUT"] },
+      { allowedOrigins, allowedMethods: ["POST"] },
+    ]);
+  expect(withPostFrom(GOOD.allowedOrigins)).toEqual([]);
+  expect(withPostFrom(["https://other.example"])).toMatchObject([{ rule: 1, corrected: "POST" }]);
+});
+
+test("a header that is both allowed and exposed, as in Google's dialect, is clean", () => {
+  expect(lint([{ ...GOOD, allowedHeaders: ["Range"], exposeHeaders: ["Range"] }])).toEqual([]);
 });
 
 test("takes 1 to 100 rules", () => {
