@@ -3,7 +3,7 @@ import { defineSettings, type Problem, setting, type ValuesOf } from "../config/
 import { duration, input, list, matching, oneOf, text } from "../config/values.ts";
 import { quote } from "../support/text.ts";
 import { orderSensitivePairs } from "./coverage.ts";
-import { type FoundRules, findRules } from "./dialects/find.ts";
+import { type FoundRules, findWrittenRules } from "./dialects/find.ts";
 import * as json from "./dialects/json.ts";
 import { readRules } from "./dialects/read.ts";
 import { RulesError, rulesText } from "./dialects/syntax.ts";
@@ -12,6 +12,7 @@ import * as yaml from "./dialects/yaml.ts";
 import { describeFinding, lint } from "./lint.ts";
 import { PRESET_NAMES, type RuleParts, ruleFromParts } from "./presets.ts";
 import { type CorsRule, METHODS } from "./rule.ts";
+import { looksLikeCode, looksLikeVariable } from "./variables.ts";
 
 type RuleSource = Partial<RuleParts> & { rules?: CorsRule[] | string };
 
@@ -26,12 +27,16 @@ const bucket = matching(
 // Old buckets have capitals and underscores.
 const oldBucket = matching(/^\w[\w.-]{2,254}$/, "a bucket's name", withoutScheme);
 
+const NOT_WRITTEN_OUT = "is a variable or placeholder, which nothing fills in here. Write the value out";
+const origin = text.refine((typed) => !looksLikeVariable(typed), NOT_WRITTEN_OUT);
+const header = text.refine((typed) => !looksLikeCode(typed), NOT_WRITTEN_OUT);
+
 export const corsShape = {
-  origins: setting(list(text).optional(), "https://example.com"),
+  origins: setting(list(origin).optional(), "https://example.com"),
   preset: setting(oneOf(...PRESET_NAMES).optional(), "read"),
   methods: setting(list(oneOf(...METHODS)).optional(), "GET,HEAD"),
-  headers: setting(list(text).optional(), "content-type"),
-  expose: setting(list(text).optional(), "ETag"),
+  headers: setting(list(header).optional(), "content-type"),
+  expose: setting(list(header).optional(), "ETag"),
   maxAgeSeconds: setting(duration("seconds", 0, 2 ** 31 - 1).optional(), "3600"),
   rules: setting(z.custom<CorsRule[] | string>().optional(), "< rules.json"),
   bucketName: setting(input(bucket).optional(), "my-uploads"),
@@ -48,7 +53,7 @@ export type CorsValues = ValuesOf<typeof corsSettings>;
 
 function rulesOf({ rules, origins = [], ...parts }: RuleSource): FoundRules {
   if (rules === undefined) return { rules: [ruleFromParts({ origins, ...parts })], notes: [] };
-  if (typeof rules !== "string") return findRules(rules);
+  if (typeof rules !== "string") return findWrittenRules(rules);
   return readRules(rulesText(Buffer.from(rules)), { json: () => json, yaml: () => yaml, xml: () => xml });
 }
 

@@ -18,12 +18,17 @@ const SPELLINGS = {
 
 export const fold = (key: string): string => key.toLowerCase().replace(/[-_]/g, "");
 
-function fieldOf(key: string): string | undefined {
+export function fieldOf(key: string): string | undefined {
   return Object.entries(SPELLINGS).find(([, pattern]) => pattern.test(fold(key)))?.[0];
 }
 
 export function isRuleKey(key: string): boolean {
   return fold(key) === "allowed" || (fieldOf(key) ?? "ID") !== "ID";
+}
+
+/** "GET" from CDK's `s3.HttpMethods.GET`, under whatever name the module was imported. */
+export function methodOfConstant(text: string): string | undefined {
+  return /^(?:[\w$.]*\.)?HttpMethods?[._]([a-z]+)$/i.exec(text)?.[1];
 }
 
 function gatherFields(
@@ -95,12 +100,9 @@ export function readRule(rule: unknown, number: number, note: (message: string) 
 }
 
 function translateMethods(key: string, written: string[], note: (message: string) => void): string[] {
-  const methods = written.flatMap((item) =>
-    item
-      .trim()
-      .toUpperCase()
-      .split(/\s*,\s*/),
-  );
+  const methods = written
+    .flatMap((item) => item.toUpperCase().split(","))
+    .map((method) => methodOfConstant(method.trim()) ?? method.trim());
   const leaveOut = (method: string, reason: string): string[] => {
     note(`${quote(method)} is left out: ${reason}.`);
     return [];

@@ -1,10 +1,12 @@
-// Finds the rules in a parsed document, from a single rule up to a whole template.
+// Turns a parsed document into the one set of rules that it holds.
 import { isRecord } from "../../support/records.ts";
 import { quote } from "../../support/text.ts";
 import type { LintFinding } from "../lint.ts";
 import type { CorsRule } from "../rule.ts";
+import { type Candidate, isRule, setsOfRulesIn } from "./candidates.ts";
 import { fold, isRuleKey, readRule } from "./fields.ts";
 import { RulesError } from "./syntax.ts";
+import { adviceOn, unresolvedIn } from "./unresolved.ts";
 
 export interface FoundRules {
   rules: CorsRule[];
@@ -12,49 +14,29 @@ export interface FoundRules {
   notes: LintFinding[];
 }
 
-interface Candidate {
-  path: string[];
-  value: unknown;
-  /** The record that holds it. */
-  holder?: Record<string, unknown>;
-}
+export class NoRulesError extends RulesError {}
 
-const WRAPPER = /^(cors|corsconfig|corsconfiguration|rules|result)$/;
-const isIntrinsic = (key: string): boolean => key === "Ref" || /^fn::/i.test(key);
-const isRule = (value: unknown): boolean => isRecord(value) && Object.keys(value).some(isRuleKey);
-
-function candidatesIn(value: unknown, path: string[], holder?: Record<string, unknown>): Candidate[] {
-  const key = fold(path.at(-1) ?? "");
-  const here = [{ path, value, holder }];
-  // Deeper in a template, only these names are S3's: CloudFront and API Gateway have origins and methods too.
-  if (/^corsrules?$/.test(key)) return here;
-  if (key === "corsconfiguration" && isRecord(value) && Object.keys(value).some(isIntrinsic)) return here;
-  if (key === "corsconfiguration" && typeof value === "string" && value.includes("${")) return here;
-  if (key === "cors" && Array.isArray(value) && value.some(isRule)) return here;
-  const inner = typeof value === "object" && value !== null ? Object.entries(value) : [];
-  const deeper = inner.flatMap(([name, child]) =>
-    candidatesIn(child, [...path, name], isRecord(value) ? value : undefined),
-  );
-  const atTop = path.every((name) => WRAPPER.test(fold(name)));
-  if (!atTop) return deeper;
-  if (Array.isArray(value)) return deeper.length === 0 || value.some(isRule) ? here : deeper;
-  return deeper.length === 0 && (isRule(value) || (value === "" && path.length > 0)) ? here : deeper;
-}
-
-function unresolvedIn(value: unknown, inTemplate: boolean): unknown {
-  if (typeof value === "string") return inTemplate && /\$\{|\{\{/.test(value) ? value : undefined;
-  if (typeof value !== "object" || value === null) return undefined;
-  if (Object.keys(value).some(isIntrinsic)) return value;
-  return Object.values(value)
-    .map((child) => unresolvedIn(child, inTemplate))
-    .find((found) => found !== undefined);
-}
-
+/** Takes any text as a value, because a bucket may hold any. */
 export function findRules(document: unknown): FoundRules {
-  const candidates = candidatesIn(document, []);
+  return rulesAt(onlySetIn(document));
+}
+
+/** For rules that a person wrote, where a variable is a mistake. A backup has to restore whole. */
+export function findWrittenRules(document: unknown): FoundRules {
+  const found = onlySetIn(document);
+  const isBackup =
+    isRecord(document) && ["version", "endpoint", "bucket", "savedAt", "rules"].every((key) => key in document);
+  const unresolved = isBackup ? undefined : unresolvedIn(found.value);
+  if (unresolved === undefined) return rulesAt(found);
+  const place = found.path.length > 0 ? ` at ${quote(found.path.join("."))}` : "";
+  throw new RulesError(`The rules${place} use ${adviceOn(unresolved)}`);
+}
+
+function onlySetIn(document: unknown): Candidate {
+  const candidates = setsOfRulesIn(document);
   const [found, second] = candidates;
   if (!found)
-    throw new RulesError(
+    throw new NoRulesError(
       'It holds no CORS rules. A rule looks like {"AllowedOrigins": ["https://example.com"], "AllowedMethods": ["GET"]}.',
     );
   if (second) {
@@ -63,13 +45,10 @@ export function findRules(document: unknown): FoundRules {
       `It holds ${candidates.length} sets of rules: ${places.join(", ")}. Copy the one you mean into a file of its own.`,
     );
   }
-  const { path, value, holder = {} } = found;
-  const unresolved = unresolvedIn(value, path.length > 2);
-  if (unresolved !== undefined) {
-    throw new RulesError(
-      `The rules at ${quote(path.join("."))} use ${quote(unresolved)}, which only a deployment can resolve. Write its value out.`,
-    );
-  }
+  return found;
+}
+
+function rulesAt({ path, value, holder = {} }: Candidate): FoundRules {
   const stray = Object.entries(holder).find(
     ([key, other]) => key !== path.at(-1) && (isRuleKey(key) || (path.length <= 2 && [other].flat().some(isRule))),
   );
@@ -78,11 +57,21 @@ export function findRules(document: unknown): FoundRules {
       `${quote(stray[0])} is beside ${quote(path.at(-1))}, where it would be ignored. Move it in, or correct its name.`,
     );
 
+  const rules: CorsRule[] = [];
   const notes: LintFinding[] = [];
-  const rules = [value === "" || value === null ? [] : value]
-    .flat()
-    .map((rule, index) =>
-      readRule(rule, index + 1, (message) => notes.push({ level: "warning", rule: index + 1, message })),
-    );
+  for (const [index, written] of [value === "" || value === null ? [] : value].flat().entries()) {
+    const leftOut: string[] = [];
+    const rule = readRule(written, index + 1, (message) => leftOut.push(message));
+    const isB2 = isRecord(written) && Object.keys(written).some((key) => fold(key) === "allowedoperations");
+    if (isB2 && rule.allowedMethods.length === 0 && leftOut.length > 0) {
+      const message = `The rule ${quote(rule.id ?? index + 1)} is left out: it has only B2's own operations, which have no S3 equivalent.`;
+      notes.push({ level: "warning", message });
+    } else {
+      rules.push(rule);
+      for (const message of leftOut) notes.push({ level: "warning", rule: rules.length, message });
+    }
+  }
+  if (rules.length === 0 && notes.length > 0)
+    throw new RulesError('Its rules have only B2\'s own operations. Add the S3 ones you need, such as "s3_get".');
   return { rules, notes };
 }

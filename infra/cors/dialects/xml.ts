@@ -1,6 +1,7 @@
 import { parseXml as parse, XmlElement } from "@rgrove/parse-xml";
 import { firstLineOf, printable, quote } from "../../support/text.ts";
 import { MAX_DEPTH, RulesError, tooDeep } from "./syntax.ts";
+import { adviceOn } from "./unresolved.ts";
 
 export function parseXml(text: string): unknown {
   if (/<!ENTITY/i.test(text))
@@ -13,6 +14,9 @@ export function parseXml(text: string): unknown {
     root = parse(`<root>${text.replace(/<\?xml[^<>]*>|<!DOCTYPE[^<>]*>/g, "")}</root>`).root;
   } catch (error) {
     if (error instanceof RangeError) throw tooDeep();
+    // To XML, <YOUR-DOMAIN> is a tag that is never closed.
+    const placeholder = /<(Allowed\w+|Expose\w+)>([^<>\n]*<\w[^<>]*>[^<>\n]*)<\/\1>/.exec(text)?.[2];
+    if (placeholder) throw new RulesError(`The rules use ${adviceOn(placeholder)}`);
     throw new RulesError(`It is not valid XML: ${printable(firstLineOf(error))}.`);
   }
   return root && toValue(root, 0);

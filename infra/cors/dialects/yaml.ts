@@ -2,6 +2,7 @@ import { type Document, isAlias, isMap, isScalar, isSeq, Lexer, Parser, parseAll
 import { isRecord } from "../../support/records.ts";
 import { printable, quote } from "../../support/text.ts";
 import { lineAt, MAX_DEPTH, RulesError, tooDeep } from "./syntax.ts";
+import { adviceOn } from "./unresolved.ts";
 
 const MAX_NODES = 300_000;
 
@@ -11,32 +12,42 @@ export function parseYaml(text: string): unknown {
   const documents = parseAllDocuments(text, { uniqueKeys: false, prettyErrors: false, logLevel: "silent" });
   const [problem] = documents.flatMap(({ errors }) => errors);
   if (problem) {
+    refusePlaceholderAt(text, problem.pos[0]);
     const hint = problem.code === "BAD_ALIAS" ? ' Write * in quotes, as "*".' : "";
     throw new RulesError(
       `It is not valid YAML: ${printable(problem.message)} on line ${lineAt(text, problem.pos[0])}.${hint}`,
     );
   }
-  const values = documents.map(toValue).filter((value) => value !== null);
+  const values = documents.map((document) => toValue(document, text)).filter((value) => value !== null);
   return values.length === 1
     ? values[0]
     : Object.fromEntries(values.map((value, index) => [`document ${index + 1}`, value]));
+}
+
+/** Without quotes, the braces or percent signs of a variable break the syntax, and the variable is the real cause. */
+function refusePlaceholderAt(text: string, offset: number): void {
+  const number = lineAt(text, offset);
+  const line = text.split("\n")[number - 1] ?? "";
+  const variable = /\$?\{\{[^{}]*\}\}|\$\{[^{}]*\}|\{%[^{}]*\}|%\w+%|@\w+@/.exec(line.replace(/"[^"]*"|'[^']*'/g, ""));
+  if (variable) throw new RulesError(`Line ${number} has ${adviceOn(variable[0])}`);
 }
 
 function refuseEarly(text: string): void {
   const parser = new Parser();
   for (const token of new Lexer().lex(text)) {
     for (const parsed of parser.next(token)) {
-      if (parsed.type === "error")
-        throw new RulesError(
-          `It is not valid YAML: unexpected ${quote(parsed.source)} on line ${lineAt(text, parsed.offset)}.`,
-        );
+      if (parsed.type !== "error") continue;
+      refusePlaceholderAt(text, parsed.offset);
+      throw new RulesError(
+        `It is not valid YAML: unexpected ${quote(parsed.source)} on line ${lineAt(text, parsed.offset)}.`,
+      );
     }
     if (parser.stack.length > MAX_DEPTH) throw tooDeep();
   }
 }
 
 /** Unlike the library's own conversion, this keeps 007 as text and `!Ref X` as {Ref: X}. */
-function toValue(document: Document): unknown {
+function toValue(document: Document, text: string): unknown {
   const anchors = new Map<string, unknown>();
   let visited = 0;
   const convert = (node: unknown, depth: number): unknown => {
@@ -48,6 +59,8 @@ function toValue(document: Document): unknown {
       throw new RulesError(`YAML reads ${quote(`*${node.source}`)} as an alias. Put it in quotes.`);
     }
     if (!isScalar(node) && !isSeq(node) && !isMap(node)) return null;
+    // To YAML, {{ url }} is a map whose key is a map.
+    if (isMap(node) && node.range && isMap(node.items[0]?.key)) return text.slice(node.range[0], node.range[1]);
     if (node.anchor) anchors.set(node.anchor, node);
     const value = isScalar(node)
       ? node.value === null

@@ -24,6 +24,12 @@ test("rules come inline or from a file in any dialect, and are linted", async ()
   }
 });
 
+test("an origin without a scheme is no variable, and only warns", async () => {
+  expect((await planOf("cors", { origins: "config.example.com" })).warnings).toEqual([
+    expect.stringContaining("no scheme"),
+  ]);
+});
+
 test("a max age of 0 is kept", async () => {
   const plan = await planOf("cors", { maxAgeSeconds: "0" });
   expect(plan.named("cors-rules").inputs.corsRules).toMatchObject([{ maxAgeSeconds: 0 }]);
@@ -33,6 +39,9 @@ test.each([
   [{ ...NO_FLAT_RULE, rulesFile: "nowhere.json" }, "rulesFile", "no such file"],
   [{ ...NO_FLAT_RULE, rules: "[]" }, "rules", "no rules"],
   [{ preset: undefined, rules: XML }, "origins", "would be ignored"],
+  [{ origins: "https://a.com,$SITE_URL" }, "origins", '"$SITE_URL" is a variable'],
+  [{ headers: "%HEADER%" }, "headers", "is a variable"],
+  [{ ...NO_FLAT_RULE, rules: [{ origin: "props.siteUrl", method: "GET" }] }, "rules", "props.siteUrl"],
   [{ expose: "*" }, "expose", "S3 refuses"],
   [{ existingBucket: "theirs" }, "overwriteRulesOn", "set-cors get theirs"],
   [{ existingBucket: "theirs", overwriteRulesOn: "earlier" }, "overwriteRulesOn", '"theirs"'],
