@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
 import { render, toApi } from "../infra/cors/dialects/render.ts";
@@ -6,7 +6,7 @@ import { ruleFromParts } from "../infra/cors/presets.ts";
 import { projectPath } from "../infra/support/project.ts";
 import build from "../test/support/build.ts";
 import { startCeph } from "../test/support/ceph.ts";
-import { createBucket, keysOf, ownerClient, USERS } from "../test/support/s3-server.ts";
+import { bucketWithObject, createBucket, keysOf, ownerClient, USERS } from "../test/support/s3-server.ts";
 import { measure, sideBySide, table, target } from "./measure.ts";
 
 const SET_CORS = [process.execPath, projectPath("dist/set-cors/set-cors.cjs")];
@@ -25,6 +25,7 @@ export default async function benchmark(folder) {
   await offline(time);
   const { endpoint, stop } = await startCeph(USERS);
   try {
+    await why(time, endpoint, folder);
     await oneBucket(time, endpoint);
     await manyBuckets(time, endpoint);
   } finally {
@@ -43,6 +44,45 @@ async function offline(time) {
   target("slowest over bare node", Math.max(...Object.values(results).map(({ ms }) => ms)) / results["node -e 0"].ms, {
     atMost: 1.5,
   });
+}
+
+async function why(time, endpoint, folder) {
+  const origin = "https://example.com";
+  const { path } = await bucketWithObject(ownerClient(endpoint), [
+    { AllowedOrigins: [origin], AllowedMethods: ["GET"] },
+  ]);
+  const entry = (url, status, text) => ({
+    request: { method: "GET", url, headers: [{ name: "Origin", value: origin }] },
+    response: { status, headers: [{ name: "Access-Control-Allow-Origin", value: "*" }], content: { text } },
+  });
+  const writeHar = (name, bodyBytes) => {
+    const size = JSON.stringify(entry("https://cdn.example/00000", 200, "€".padEnd(bodyBytes))).length;
+    const filler = Array.from({ length: Math.ceil((50 * 2 ** 20) / size) }, (_, index) =>
+      entry(`https://cdn.example/${index}`, 200, "€".padEnd(bodyBytes, "x")),
+    );
+    writeFileSync(join(folder, name), JSON.stringify({ log: { entries: [...filler, entry(endpoint + path, 0)] } }));
+  };
+  writeHar("small-entries.har", 10);
+  writeHar("one-body.har", 50 * 2 ** 20);
+  writeHar("huge.har", 50 * 2 ** 20);
+  truncateSync(join(folder, "huge.har"), 2 ** 31);
+  const exiting = (code, ...args) => time("sh", "-c", `"$@"; test $? = ${code}`, "sh", ...args);
+  const quick = await sideBySide(41, {
+    "node -e 0": () => exiting(0, process.execPath, "-e", "0"),
+    "why, allowed": () => exiting(0, ...SET_CORS, "why", endpoint + path, "--origin", origin),
+    "why, no rule": () => exiting(1, ...SET_CORS, "why", endpoint + path, "--origin", "https://example.org"),
+    "why, a 2 GB file": () => exiting(2, ...SET_CORS, "why", "huge.har"),
+  });
+  table("set-cors why against Ceph on loopback, median of 41", quick);
+  target("slowest over bare node", Math.max(...Object.values(quick).map(({ ms }) => ms)) / quick["node -e 0"].ms, {
+    atMost: 2,
+  });
+  const large = await sideBySide(3, {
+    "many small entries": () => time(...SET_CORS, "why", "small-entries.har"),
+    "one large body": () => time(...SET_CORS, "why", "one-body.har"),
+  });
+  table("set-cors why on a 50 MB HAR, median of 3", large);
+  target("most MB", Math.max(...Object.values(large).map(({ mb }) => mb)), { atMost: 300 });
 }
 
 async function oneBucket(time, endpoint) {

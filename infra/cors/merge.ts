@@ -12,15 +12,15 @@ export type Matching = "whole-request" | "origin-alone";
  */
 export function mergeRules(current: CorsRule[], added: CorsRule[], matching: Matching): CorsRule[] {
   const merged = appended(current, added);
-  const kept = current.filter((rule, index) => sameRules([rule], merged.slice(index, index + 1)));
+  const kept = merged.filter((rule, index) => sameRules([rule], current.slice(index, index + 1)));
   const joints: CorsRule[] = [];
   for (const origin of regionsOf(added, kept)) {
-    const asked = rulesFor(added, origin);
-    const old = rulesFor(kept, origin);
-    const needed = [...answering(old), ...asked];
-    const [now, withCookies] = [rulesFor(merged, origin), takingCredentials(old, asked)];
-    if (holds(now, needed, asked, matching) && withCookies.every((rule) => keepsCredentials(now, rule))) continue;
-    const joint = join(origin, [...needed, ...withCookies], asked);
+    const [asked, old, now] = [rulesFor(added, origin), rulesFor(kept, origin), rulesFor(merged, origin)];
+    const blocksCredentials =
+      asked.some((rule) => wildcardsBefore(rule, now).length > 0) ||
+      old.some((rule) => wildcardsBefore(rule, now).some((wildcard) => !old.includes(wildcard)));
+    if (!blocksCredentials && holds(now, [...answering(old), ...asked], asked, matching)) continue;
+    const joint = join(origin, [...old, ...asked], asked);
     const place = merged.findIndex((rule) => hasOrigin(rule, origin));
     const twin = merged.slice(0, place).find((rule) => joints.includes(rule) && grant(rule) === grant(joint));
     if (twin) twin.allowedOrigins.push(origin);
@@ -29,7 +29,8 @@ export function mergeRules(current: CorsRule[], added: CorsRule[], matching: Mat
       merged.splice(place, 0, joint);
     }
   }
-  return withoutAbsorbed(merged, joints, added);
+  if (joints.length > 0) return withoutAbsorbed(merged, joints, added);
+  return merged.filter((rule, index) => index < current.length || takenBy(merged.slice(0, index), rule).length === 0);
 }
 
 const hasOrigin = (rule: CorsRule, origin: string): boolean =>
@@ -93,22 +94,13 @@ function holds(rules: CorsRule[], needed: CorsRule[], asked: CorsRule[], matchin
   );
 }
 
-/** Of one origin's rules, the parts under which a request with credentials passed, or is asked to. */
-function takingCredentials(old: CorsRule[], asked: CorsRule[]): CorsRule[] {
-  const passed = old.map((rule) => ({
-    ...rule,
-    allowedMethods: rule.allowedMethods.filter((method) => !refusesCredentials(firstWith(old, method) ?? rule)),
-    exposeHeaders: [],
-  }));
-  return [...passed, ...asked].filter((rule) => rule.allowedMethods.length > 0 && !refusesCredentials(rule));
-}
-
-/** A preflight passes over the rules that lack its headers, and must meet no `*` on the way. */
-function keepsCredentials(rules: CorsRule[], rule: CorsRule): boolean {
-  return rule.allowedMethods.every((method) => {
+/** The rules for `*`, which refuse credentials, that a request under `rule` may meet first among one origin's. */
+function wildcardsBefore(rule: CorsRule, rules: CorsRule[]): CorsRule[] {
+  if (refusesCredentials(rule)) return [];
+  return rule.allowedMethods.flatMap((method) => {
     const candidates = rules.filter((other) => other.allowedMethods.includes(method));
     const taker = candidates.findIndex((other) => allowsHeadersOf(other, rule));
-    return !candidates.slice(0, taker + 1).some(refusesCredentials);
+    return candidates.slice(0, taker + 1).filter(refusesCredentials);
   });
 }
 

@@ -1,24 +1,29 @@
 // Bundles set-cors into dist/, so that it starts quickly and needs nothing installed.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { projectPath } from "../../infra/support/project.ts";
 import { writeExecutable } from "../support/executable.ts";
 
+const FOLDER = projectPath("scripts/set-cors");
 const { version } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
 
 // Each gets a file of its own, which is read only for a command that needs it.
 const LIBRARIES = ["./sdk.ts", "yaml", "jsonc-parser", "@rgrove/parse-xml", "http-proxy-agent", "https-proxy-agent"];
+// So do the commands that use the network. They share Failure with the others, or `instanceof` would not know it.
+const OWN_PARTS = ["./online.ts", "../support/command.ts"];
 const fileOf = (entry: string): string => `${basename(entry, ".ts")}.js`;
 
 const splitOff: Plugin = {
   name: "split-off",
   setup: (bundler) =>
-    bundler.onResolve({ filter: /./ }, ({ path }) =>
-      LIBRARIES.includes(path) ? { path: `./${fileOf(path)}`, external: true } : undefined,
-    ),
+    bundler.onResolve({ filter: /./ }, ({ path, resolveDir, kind }) => {
+      const isOwnPart = OWN_PARTS.some((part) => resolve(FOLDER, part) === resolve(resolveDir, path));
+      const isSplit = kind !== "entry-point" && (isOwnPart || LIBRARIES.includes(path));
+      return isSplit ? { path: `./${fileOf(path)}`, external: true } : undefined;
+    }),
 };
 
 const bundled = new Set<string | undefined>();
@@ -35,7 +40,7 @@ async function bundle(entry: string, options: BuildOptions = {}): Promise<string
   const { outputFiles, metafile } = await build({
     ...options,
     metafile: true,
-    absWorkingDir: projectPath("scripts/set-cors"),
+    absWorkingDir: FOLDER,
     entryPoints: [entry],
     bundle: true,
     platform: "node",
@@ -63,6 +68,7 @@ async function writePart(entry: string, options?: BuildOptions): Promise<void> {
 
 await Promise.all([
   ...LIBRARIES.map((library) => writePart(library)),
+  ...OWN_PARTS.map((part) => writePart(part, { plugins: [splitOff] })),
   writePart("./main.ts", { plugins: [splitOff], define: { PACKAGE_VERSION: JSON.stringify(version) } }),
 ]);
 writeExecutable(projectPath("dist/set-cors/set-cors.cjs"), `#!/usr/bin/env node\n${await bundle("./launcher.ts")}`);

@@ -99,7 +99,7 @@ async function readCurrent(
   } catch (error) {
     if (!(error instanceof StoreFailure)) throw error;
     if (isNeeded) throw new Failure(`${error.message} This change needs the current rules, so nothing was changed.`);
-    if (!force || error.isWrongPlace)
+    if (!force || error.isWrongPlace || error.answer.code === "NoCredentials")
       throw new Failure(`${error.message}${error.isDenial ? " --force overwrites them unseen, with no backup." : ""}`);
     await talkInTurn(`${bucket}: going on with no backup and no check. ${error.message}`);
     return undefined;

@@ -3,12 +3,13 @@ import { readRules } from "../../infra/cors/dialects/read.ts";
 import { MAX_INPUT_BYTES, RulesError, rulesText } from "../../infra/cors/dialects/syntax.ts";
 import { type LintFinding, lint } from "../../infra/cors/lint.ts";
 import { PRESET_NAMES, ruleFromParts } from "../../infra/cors/presets.ts";
+import { looksLikeCode, looksLikeVariable } from "../../infra/cors/variables.ts";
 import { parseDuration } from "../../infra/support/duration.ts";
 import { suggest } from "../../infra/support/suggest.ts";
 import { quote } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
 import { type Arguments, bucketName, COMMANDS, usageError } from "./arguments.ts";
-import { loadStore, parsers } from "./lazy.ts";
+import { online, parsers } from "./lazy.ts";
 import { labelOf, readBytes } from "./read-bytes.ts";
 import { storeOptions } from "./store-options.ts";
 import { findingLine, talk } from "./terminal.ts";
@@ -28,7 +29,7 @@ export async function rulesToLint(args: Arguments): Promise<FoundRules & { isLiv
   const source = args.file();
   if (!/^s3:\/\//i.test(source)) return rulesFromFile(source);
   const bucket = bucketName(source);
-  const store = await loadStore().Store.open(storeOptions(args));
+  const store = await online().loadStore().Store.open(storeOptions(args));
   return { rules: await store.read(bucket), notes: [], isLive: true };
 }
 
@@ -53,6 +54,13 @@ export async function rulesToSet(args: Arguments): Promise<FoundRules> {
       `Give the rules with --file or --origin.${meant && meant !== "set" ? ` Or did you mean set-cors ${meant}?` : ""}`,
     );
   }
+  const variable =
+    origins.find(looksLikeVariable) ??
+    ["header", "expose"].flatMap((flag) => args.list(flag) ?? []).find(looksLikeCode);
+  if (variable !== undefined)
+    throw usageError(
+      `${quote(variable)} is a variable or a placeholder, which S3 would store as it is. Write its value out.`,
+    );
   const maxAge = args.value("max-age");
   const maxAgeSeconds = maxAge === undefined ? undefined : parseDuration(maxAge);
   if (maxAge !== undefined && maxAgeSeconds === undefined)

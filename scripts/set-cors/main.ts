@@ -4,7 +4,7 @@ import { plural } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
 import { Arguments, type Command, isCommand } from "./arguments.ts";
 import { originsToRemove, requireStorable, rulesFromFile, rulesToLint, rulesToSet } from "./input.ts";
-import { loadChanges, loadStore, loadUndo, loadWhy } from "./lazy.ts";
+import { online } from "./lazy.ts";
 import { storeOptions } from "./store-options.ts";
 import { findingLine, print, printJson, talk } from "./terminal.ts";
 import { testCommand } from "./test.ts";
@@ -14,17 +14,17 @@ declare const PACKAGE_VERSION: string;
 
 const COMMANDS: Record<Command, (args: Arguments) => Promise<number>> = {
   async set(args) {
-    if (args.has("remove-origin")) return loadChanges().removeOrigins(args, originsToRemove(args));
+    if (args.has("remove-origin")) return online().loadChanges().removeOrigins(args, originsToRemove(args));
     const found = await rulesToSet(args);
     const buckets = args.buckets();
     const findings = requireStorable(found);
-    return loadChanges().setRules(args, buckets, found.rules, findings);
+    return online().loadChanges().setRules(args, buckets, found.rules, findings);
   },
-  delete: (args) => loadChanges().setRules(args, args.buckets(), [], []),
-  undo: (args) => loadUndo().undo(args, args.bucket()),
+  delete: (args) => online().loadChanges().setRules(args, args.buckets(), [], []),
+  undo: (args) => online().loadUndo().undo(args, args.bucket()),
   async get(args) {
     const [bucket, format = "json"] = [args.bucket(), args.choice("format", FORMATS)];
-    const store = await loadStore().Store.open(storeOptions(args));
+    const store = await online().loadStore().Store.open(storeOptions(args));
     print(render(await store.read(bucket), format));
     return 0;
   },
@@ -48,7 +48,7 @@ const COMMANDS: Record<Command, (args: Arguments) => Promise<number>> = {
     return 0;
   },
   test: testCommand,
-  why: (args) => loadWhy().why(args),
+  why: (args) => online().loadWhy().why(args),
 };
 
 async function main(words: string[]): Promise<number> {

@@ -5,7 +5,7 @@ import { bucketUrl } from "../stacks/cors/bucket-url.ts";
 import { Failure } from "../support/command.ts";
 import { type Arguments, usageError } from "./arguments.ts";
 import { requireStorable, rulesFromFile } from "./input.ts";
-import { loadPreflight, loadStore } from "./lazy.ts";
+import { online } from "./lazy.ts";
 import { requestFlags } from "./request-flags.ts";
 import { storeOptions } from "./store-options.ts";
 import { paint, print, printJson, talk } from "./terminal.ts";
@@ -62,17 +62,18 @@ async function testBucket(args: Arguments, request: CorsRequest): Promise<Result
     throw usageError(`The origin ${quote(request.origin)} cannot be sent in a header. Give its ASCII form.`);
   const bucket = args.bucket();
   const options = storeOptions(args);
-  const store = await loadStore().Store.open(options);
+  const store = await online().loadStore().Store.open(options);
+  let unread: Failure | undefined;
   // The preflight needs no keys. They only add the reason.
   const verdict = await store.read(bucket).then(
     (rules) => judge(rules, request),
     (error: unknown) => {
       if (!(error instanceof Failure)) throw error;
-      talk(`The rules could not be read to explain the answer. ${error.message}`);
+      unread = error;
       return undefined;
     },
   );
-  const send = loadPreflight().preflight;
+  const send = online().loadPreflight().preflight;
   let preflight = await send(store.urlOf(bucket), request);
   // The region was our own guess, and the user's site has the right one.
   if (preflight.region && !preflight.allowed && options.region === undefined && store.endpoint === undefined) {
@@ -82,6 +83,7 @@ async function testBucket(args: Arguments, request: CorsRequest): Promise<Result
   // Some stores list exposed headers only on the real answer, so then the rules decide.
   if (verdict?.allowed && request.expose && !preflight.allowed && !preflight.headers["access-control-expose-headers"])
     preflight = await send(preflight.url, { ...request, expose: [] });
+  if (unread) talk(`The rules could not be read to explain the answer. ${unread.message}`);
   const lines = [
     `  ${preflight.url} answered${preflight.reason ? `: ${preflight.reason}` : ` HTTP ${preflight.status}`}`,
     ...Object.entries(preflight.headers).map(([name, value]) => printable(`    ${name}: ${value}`)),

@@ -5,7 +5,7 @@ import { Store } from "../../scripts/set-cors/store.ts";
 import { originOf, transport } from "../../scripts/set-cors/transport.ts";
 import { keysOf } from "../support/s3-server.ts";
 import { scratchFile } from "../support/scripts.ts";
-import { NO_RULES, s3Error } from "./stand-ins.ts";
+import { NO_RULES, s3Error } from "../support/store-stand-ins.ts";
 
 const CONFIG = `[profile path]
 s3 =

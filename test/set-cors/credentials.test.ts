@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { freePort } from "../../scripts/support/loopback.ts";
 import { run } from "../../scripts/support/process.ts";
 import { COMMAND, setCorsAt } from "../support/set-cors.ts";
-import { NO_RULES, s3Error, serveForTest, writeInHome } from "./stand-ins.ts";
+import { NO_RULES, s3Error, serveForTest, writeInHome } from "../support/store-stand-ins.ts";
 
 const ROLE = "arn:aws:iam::123456789012:role/cors";
 const CONFIG = `[profile keys]

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { Arguments } from "../../scripts/set-cors/arguments.ts";
 import { setCorsAt } from "../support/set-cors.ts";
 
 const offline = (args, input) => setCorsAt("http://127.0.0.1:9")(args, { input });
@@ -43,6 +44,8 @@ test.each([
   ["b --origin https://a.com --max-age soon", '"soon"'],
   ["b --origin https://a.com --preset write", "read, upload"],
   ["b --origin https://a.com --method PATCH", '"PATCH"'],
+  ["b --origin $SITE_URL", '"$SITE_URL" is a variable'],
+  ["b --remove-origin x --origin y", "a change of its own"],
   ["b --file x --origin y", "one or the other"],
   ["b --file missing.json", "no such file"],
   ["lint /dev/zero", "over 1 MB"],
@@ -54,3 +57,28 @@ test.each([
   expect([code, stdout]).toEqual([2, ""]);
   expect(output).toContain(message);
 });
+
+test.each([
+  ["--expose etag", 1, 'expose "etag"'],
+  ["--expose content-type", 0, "Allowed"],
+  ["--credentials", 1, 'the origin "*"'],
+])("test --file %s", async (flags, code, text) => {
+  const result = await offline(
+    `test --file - --origin https://a.com ${flags}`,
+    '{"AllowedOrigins":["*"],"AllowedMethods":["GET"]}',
+  );
+  expect(result).toMatchObject({ code, stdout: expect.stringContaining(text) });
+});
+
+test.each(["why", "set", "get", "delete", "undo", "lint", "convert", "test"])(
+  "%s has help of its own, with only its own flags",
+  async (command) => {
+    const { code, stdout } = await offline(`${command} --help`);
+    expect([code, stdout]).toEqual([0, expect.stringMatching(/\nExamples:\n {2}set-cors /)]);
+    expect((await offline(`help ${command}`)).stdout).toBe(stdout);
+    const flags = [...stdout.matchAll(/^ {2}(--[\w-]+)( [A-Z])?/gm)].flatMap(([, flag, value]) =>
+      value ? [flag, "x"] : [flag],
+    );
+    expect(new Arguments([command, ...flags]).command).toBe(command);
+  },
+);

@@ -5,12 +5,21 @@ import { request } from "node:http";
 import { createServer } from "node:https";
 import { createServer as createTcpServer } from "node:net";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { freePort } from "../../scripts/support/loopback.ts";
 import { connectionFor, explainNetworkError } from "../../scripts/support/network.ts";
 import { scratchFile, scratchFolder } from "../support/scripts.ts";
 import { setCorsAt } from "../support/set-cors.ts";
-import { bucketStandIn, listen, NO_RULES, serveForTest, tunnelTo, writeInHome } from "./stand-ins.ts";
+import {
+  bucketStandIn,
+  listen,
+  NO_RULES,
+  s3Error,
+  serveForTest,
+  tunnelTo,
+  writeInHome,
+} from "../support/store-stand-ins.ts";
 
 const LOGIN = `Basic ${btoa("me:p@ss/word")}`;
 const withLogin = (host, password = "p%40ss%2Fword") => `http://me:${password}@${host}`;
@@ -106,11 +115,11 @@ test("a proxy that is unusable, dead, rude or silent is named", async () => {
 });
 
 describe.skipIf(spawnSync("openssl", ["version"]).status !== 0 && process.env.CI !== "true")("over TLS", () => {
-  function certificate() {
+  function certificate(hosts = "DNS:store.test,IP:127.0.0.1") {
     const folder = scratchFolder();
     const [key, path] = ["key.pem", "cert.pem"].map((name) => join(folder, name));
     const words = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=stand-in -addext";
-    const names = "subjectAltName=DNS:store.test,IP:127.0.0.1";
+    const names = `subjectAltName=${hosts}`;
     execFileSync("openssl", [...words.split(" "), names, "-keyout", key, "-out", path], { stdio: "pipe" });
     return { path, tls: { key: readFileSync(key), cert: readFileSync(path) } };
   }
@@ -133,6 +142,45 @@ describe.skipIf(spawnSync("openssl", ["version"]).status !== 0 && process.env.CI
     writeInHome(setCors, ".aws/config", `[default]\nca_bundle = ${path}\n`);
     expect(await get(undefined)).toMatchObject(NO_RULES_PRINTED);
     expectFailure(await get(other.path), /not trusted/);
+  });
+
+  /** Plays AWS for a bucket in eu-west-2. The proxy sends AWS's names to it, so nothing leaves loopback. */
+  async function awsStandIn() {
+    const { path, tls } = certificate("DNS:*.s3.us-east-1.amazonaws.com,DNS:*.s3.eu-west-2.amazonaws.com");
+    const bucket = bucketStandIn();
+    const server = createServer(tls, async (request, response) => {
+      const { method, headers } = request;
+      if (headers.host !== "media.s3.eu-west-2.amazonaws.com")
+        return response
+          .writeHead(301, { "x-amz-bucket-region": "eu-west-2" })
+          .end(s3Error(301, "PermanentRedirect").body);
+      const { status = 200, body } = bucket({ method, body: await text(request) });
+      const allows = body?.includes(headers.origin) && { "access-control-allow-origin": headers.origin };
+      if (headers.authorization) response.writeHead(status).end(body);
+      else response.writeHead(allows || method === "GET" ? 200 : 403, allows || {}).end();
+    });
+    const proxy = await tunnelTo(await listen(server));
+    return setCorsAt(undefined, { AWS_CA_BUNDLE: path, HTTPS_PROXY: `http://${proxy.host}` });
+  }
+
+  test("test goes on from its own guess of the region, and reports a redirect from --region", async () => {
+    const setCors = await awsStandIn();
+    await setCors("media --origin https://a.com");
+    const env = { AWS_ACCESS_KEY_ID: "", AWS_SECRET_ACCESS_KEY: "" };
+    expect(await setCors("test media --origin https://a.com", { env })).toMatchObject({ code: 0 });
+    expect(await setCors("test media --origin https://a.com --region us-east-1", { env })).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining("HTTP 301"),
+    });
+  });
+
+  test("why --fix finds a known store and its bucket from the URL, whatever endpoint is configured", async () => {
+    const setCors = await awsStandIn();
+    const why = (region) => `why https://media.s3.${region}.amazonaws.com/a.png --origin https://a.com --fix --yes`;
+    const env = { AWS_ENDPOINT_URL: "http://127.0.0.1:9" };
+    expect((await setCors(why("us-east-1"), { env })).stdout).toMatch(/^redirect.*media\.s3\.eu-west-2/s);
+    expect(await setCors(why("eu-west-2"), { env })).toMatchObject({ code: 0 });
+    expect(await setCors.get("media")).toEqual([{ AllowedOrigins: ["https://a.com"], AllowedMethods: ["GET"] }]);
   });
 
   test("HTTPS_PROXY tunnels to the store, whose certificate is still checked", async () => {

@@ -1,11 +1,10 @@
 // The built command against an S3 server that is somebody else's work.
-import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PutBucketPolicyCommand } from "@aws-sdk/client-s3";
 import { describe, expect, inject, test } from "vitest";
-import { run } from "../../scripts/support/process.ts";
 import { createBucket, keysOf, ownerClient } from "../support/s3-server.ts";
-import { COMMAND, setCorsAt } from "../support/set-cors.ts";
+import { hasTerminal, setCorsAt } from "../support/set-cors.ts";
 
 const { endpoint, isCeph } = inject("s3");
 const owner = ownerClient(endpoint);
@@ -99,27 +98,20 @@ test("test sends a real preflight, with or without keys", async () => {
   expect(refused).toMatchObject({ code: 1, stdout: expect.stringMatching(/HTTP 403[\s\S]*add method PUT/) });
 });
 
-test.skipIf(process.platform !== "linux" || !existsSync("/usr/bin/script"))(
-  "on a terminal, it asks only before taking access away",
-  async () => {
-    const { setCors, bucket, origins } = await setUp(A);
-    const typing = (input, args) =>
-      run("script", ["-qec", `${process.execPath} ${COMMAND} ${bucket} ${args}`, "/dev/null"], {
-        env: setCors.env,
-        input,
-      });
-    expect(await typing("n\n", `--origin ${B}`)).toMatchObject({
-      code: 1,
-      output: expect.stringContaining("\x1b[31m- GET"),
-    });
-    expect(await origins()).toEqual([A]);
-    expect((await typing("", `--origin ${B} --merge`)).output).not.toContain("[y/N]");
-    expect((await typing("y\n", `--origin ${B}`)).output).toContain("[y/N]");
-    expect(await origins()).toEqual([B]);
-    await typing("", `--origin ${A} --yes`);
-    expect(await origins()).toEqual([A]);
-  },
-);
+test.skipIf(!hasTerminal)("on a terminal, it asks only before taking access away", async () => {
+  const { setCors, bucket, origins } = await setUp(A);
+  const typing = (input, args) => setCors.onTerminal(`${bucket} ${args}`, { input });
+  expect(await typing("n\n", `--origin ${B}`)).toMatchObject({
+    code: 1,
+    output: expect.stringContaining("\x1b[31m- GET"),
+  });
+  expect(await origins()).toEqual([A]);
+  expect((await typing("", `--origin ${B} --merge`)).output).not.toContain("[y/N]");
+  expect((await typing("y\n", `--origin ${B}`)).output).toContain("[y/N]");
+  expect(await origins()).toEqual([B]);
+  await typing("", `--origin ${A} --yes`);
+  expect(await origins()).toEqual([A]);
+});
 
 describe.skipIf(!isCeph)("with signatures and policies checked", () => {
   const allowGuest = (Bucket, ...actions) => {

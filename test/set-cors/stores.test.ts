@@ -7,7 +7,7 @@ import { freePort } from "../../scripts/support/loopback.ts";
 import { EXPLAINED, POLICY_DENIAL } from "../support/aws-denial.ts";
 import { scratchFolder } from "../support/scripts.ts";
 import { setCorsAt } from "../support/set-cors.ts";
-import { bucketStandIn, NO_RULES, s3Error, serveForTest } from "./stand-ins.ts";
+import { bucketStandIn, NO_RULES, s3Error, serveForTest } from "../support/store-stand-ins.ts";
 
 const SET = "bucket --origin https://example.com";
 

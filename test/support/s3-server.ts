@@ -2,7 +2,13 @@ import { randomBytes } from "node:crypto";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { CreateBucketCommand, S3Client } from "@aws-sdk/client-s3";
+import {
+  CreateBucketCommand,
+  DeleteBucketCorsCommand,
+  PutBucketCorsCommand,
+  PutObjectCommand,
+  S3Client,
+} from "@aws-sdk/client-s3";
 import { startCeph } from "./ceph.ts";
 
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
@@ -50,4 +56,20 @@ export async function createBucket(client) {
   const Bucket = `b-${randomBytes(6).toString("hex")}`;
   await client.send(new CreateBucketCommand({ Bucket }));
   return Bucket;
+}
+
+export function putRules(client, Bucket, CORSRules) {
+  return client.send(
+    CORSRules.length > 0
+      ? new PutBucketCorsCommand({ Bucket, CORSConfiguration: { CORSRules } })
+      : new DeleteBucketCorsCommand({ Bucket }),
+  );
+}
+
+/** A new bucket with these rules and one public object. Gives the object's path. */
+export async function bucketWithObject(client, rules, more = {}) {
+  const object = { Bucket: await createBucket(client), Key: "photo.png" };
+  await client.send(new PutObjectCommand({ ...object, Body: "hello", ACL: "public-read", ...more }));
+  await putRules(client, object.Bucket, rules);
+  return { object, bucket: object.Bucket, path: `/${object.Bucket}/${object.Key}` };
 }

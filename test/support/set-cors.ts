@@ -1,9 +1,12 @@
+import { existsSync } from "node:fs";
 import { projectPath } from "../../infra/support/project.ts";
 import { run } from "../../scripts/support/process.ts";
 import { keysOf } from "./s3-server.ts";
 import { scratchFolder } from "./scripts.ts";
 
 export const COMMAND = projectPath("dist/set-cors/set-cors.cjs");
+
+export const hasTerminal = process.platform === "linux" && existsSync("/usr/bin/script");
 
 /** The built command for one test, with a home of its own and every call sent to `endpoint`. */
 export function setCorsAt(endpoint, extraEnv = {}) {
@@ -15,7 +18,10 @@ export function setCorsAt(endpoint, extraEnv = {}) {
       ...options,
       env: { ...env, ...options.env },
     });
+  const terminalCommand = (args) => ["script", ["-qec", `${process.execPath} ${COMMAND} ${args}`, "/dev/null"]];
   return Object.assign(setCors, {
+    terminalCommand,
+    onTerminal: (args, options) => run(...terminalCommand(args), { env, ...options }),
     home,
     env,
     get: async (bucket) => JSON.parse((await setCors(`get ${bucket}`)).stdout),

@@ -55,8 +55,9 @@ function distinct(requests: FailingRequest[]): FailingRequest[] {
 function placeOf(args: Arguments, url: URL): Partial<Place> {
   const [typedEndpoint, typedBucket] = [args.value("endpoint"), args.value("bucket")];
   const endpoint = typedEndpoint === undefined ? undefined : normalEndpoint(typedEndpoint);
+  const own = endpoint ?? (process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);
   return {
-    ...(knownPlace(url) ?? (endpoint && placeUnder(url, endpoint))),
+    ...(knownPlace(url) ?? (own && URL.canParse(own) ? placeUnder(url, own) : undefined)),
     ...(endpoint && { endpoint }),
     ...(typedBucket !== undefined && { bucket: bucketName(typedBucket) }),
   };

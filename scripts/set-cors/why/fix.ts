@@ -29,7 +29,9 @@ async function target(args: Arguments, { request: { url }, place }: Report): Pro
       ? { ...options, endpoint: known.endpoint, region: options.region ?? known.region, ignoreConfiguredEndpoint: true }
       : options,
   );
-  const bucket = place?.bucket ?? (store.endpoint === undefined ? undefined : placeUnder(url, store.endpoint)?.bucket);
+  // A URL's first folder is a bucket only on the very store that will be changed.
+  const under = store.endpoint === undefined ? undefined : placeUnder(url, store.endpoint);
+  const bucket = args.has("bucket") || knownPlace(url) ? place?.bucket : under?.bucket;
   if (bucket) return { store, bucket };
   throw new Failure(
     `--fix does not know the bucket behind ${url.host}, and signs no request for a host that only the input names. If that host is your store, give it as --endpoint. If it is a CDN or your own domain, give --bucket.`,

@@ -3,6 +3,7 @@ import { describeRequest } from "../../../infra/cors/match.ts";
 import type { CorsRule } from "../../../infra/cors/rule.ts";
 import { shellWord } from "../../../infra/support/text.ts";
 import { COMMANDS } from "../arguments.ts";
+import { describeRule } from "../diff.ts";
 import { paint } from "../terminal.ts";
 import type { Finding } from "./finding.ts";
 import { type FailingRequest, safeUrl } from "./request.ts";
@@ -31,20 +32,17 @@ function mergeCommand(rule: CorsRule, { bucket = "BUCKET", endpoint }: Partial<P
     .join(" ");
 }
 
-function ruleAdvice(rule: CorsRule, place: Partial<Place> = {}): string {
+function ruleAdvice(rule: CorsRule, { request: { url }, place = {} }: Report): string {
   if (place.store === GOOGLE)
-    return `Add a rule for ${rule.allowedMethods} from ${rule.allowedOrigins} with: gcloud storage buckets update gs://${place.bucket ?? "BUCKET"} --cors-file=FILE`;
-  const lead = place.bucket
-    ? "Run again with --fix, or run"
-    : "Run again with --fix --bucket NAME, or run this with the bucket's name (and --endpoint, if it is not on AWS)";
-  return `${lead}: ${mergeCommand(rule, place)}`;
+    return `Add ${describeRule(rule)} to the bucket's rules, with: gcloud storage buckets update gs://${place.bucket ?? "BUCKET"} --cors-file=FILE`;
+  if (place.bucket) return `Run again with --fix, or run: ${mergeCommand(rule, place)}`;
+  return `If ${url.host} is your store, run again with --fix --endpoint ${shellWord(url.origin)}. If it is a CDN or your own domain, use --fix --bucket NAME. That does: ${mergeCommand(rule, place)}`;
 }
 
-function fixOf({ finding: { fix, rule }, place }: Report): string | undefined {
+function fixOf(report: Report): string | undefined {
+  const { fix, rule } = report.finding;
   if (!rule) return fix;
-  return fix
-    ? `${fix} If it needs them, the origin needs a rule of its own. ${ruleAdvice(rule, place)}`
-    : ruleAdvice(rule, place);
+  return `${fix ? `${fix} If it needs them, the origin needs a rule of its own. ` : ""}${ruleAdvice(rule, report)}`;
 }
 
 function notesOf({ request, finding }: Report): string[] {

@@ -115,7 +115,8 @@ function evidenceOf(entry: Entry, preflight: Entry | undefined): Evidence {
     seen: {
       stage: wasSent ? "response" : preflight && "preflight",
       status: wasSent ? answer.status : undefined,
-      maybeCached: fromCache,
+      // Chrome records no answer at all when it refuses one from its cache.
+      maybeCached: fromCache || (error === "net::ERR_FAILED" && !wasSent && !preflight),
     },
   };
 }
