@@ -1,5 +1,5 @@
 // An error is what S3 would refuse. A warning is what it would store, but can never match or is dangerous.
-import { quote } from "../support/text.ts";
+import { isPlainAscii, quote } from "../support/text.ts";
 import { hidesExposed, takenBy } from "./coverage.ts";
 import { toXml } from "./dialects/render.ts";
 import { isHeaderName, isRequestHeader, isResponseHeader } from "./headers.ts";
@@ -100,10 +100,10 @@ function originFindings(origin: string): LintFinding[] {
     ];
   if (/[\s,|]|;http/.test(origin.trim()))
     return [warning(`${subject} is one value and never matches. List each origin by itself.`)];
-  const visible = origin.replace(/\p{Cf}/gu, "");
+  const visible = isPlainAscii(origin) ? origin : origin.replace(/\p{Cf}/gu, "");
   if (visible !== origin)
     return [correction(`${subject} holds an invisible character`, originFaults(visible).corrected)];
-  if (/[${}<>"'“”‘’\p{C}]/u.test(origin.trim()))
+  if (/[${}<>"'“”‘’]/.test(origin) || (!isPlainAscii(origin) && /\p{C}/u.test(origin.trim())))
     return [warning(`${subject} holds a placeholder or stray character, and never matches. Write the origin out.`)];
   const { faults, corrected } = originFaults(origin);
   const strangers = strangersIn(corrected);

@@ -3,7 +3,7 @@ import { defineSettings, type Problem, setting, type ValuesOf } from "../config/
 import { duration, input, list, matching, oneOf, text } from "../config/values.ts";
 import { quote } from "../support/text.ts";
 import { orderSensitivePairs } from "./coverage.ts";
-import { type FoundRules, findWrittenRules } from "./dialects/find.ts";
+import { type FoundRules, findRules } from "./dialects/find.ts";
 import * as json from "./dialects/json.ts";
 import { readRules } from "./dialects/read.ts";
 import { RulesError, rulesText } from "./dialects/syntax.ts";
@@ -53,7 +53,7 @@ export type CorsValues = ValuesOf<typeof corsSettings>;
 
 function rulesOf({ rules, origins = [], ...parts }: RuleSource): FoundRules {
   if (rules === undefined) return { rules: [ruleFromParts({ origins, ...parts })], notes: [] };
-  if (typeof rules !== "string") return findWrittenRules(rules);
+  if (typeof rules !== "string") return findRules(rules);
   return readRules(rulesText(Buffer.from(rules)), { json: () => json, yaml: () => yaml, xml: () => xml });
 }
 

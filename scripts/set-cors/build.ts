@@ -12,19 +12,21 @@ const { version } = JSON.parse(readFileSync(projectPath("package.json"), "utf8")
 
 // Each gets a file of its own, which is read only for a command that needs it.
 const LIBRARIES = ["./sdk.ts", "yaml", "jsonc-parser", "@rgrove/parse-xml", "http-proxy-agent", "https-proxy-agent"];
-// So do the commands that use the network. They share Failure with the others, or `instanceof` would not know it.
-const OWN_PARTS = ["./online.ts", "../support/command.ts"];
+const COMMANDS = ["./rules-commands.ts", "./signed.ts", "./why/why.ts"];
+// These are in the main bundle only. A second copy of Failure would not pass `instanceof`.
+const SHARED = ["../support/command.ts", "./arguments.ts", "./lazy.ts", "./terminal.ts"];
 const fileOf = (entry: string): string => `${basename(entry, ".ts")}.js`;
 
-const splitOff: Plugin = {
+const splitOff = (entry: string): Plugin => ({
   name: "split-off",
   setup: (bundler) =>
     bundler.onResolve({ filter: /./ }, ({ path, resolveDir, kind }) => {
-      const isOwnPart = OWN_PARTS.some((part) => resolve(FOLDER, part) === resolve(resolveDir, path));
-      const isSplit = kind !== "entry-point" && (isOwnPart || LIBRARIES.includes(path));
+      const is = (file: string): boolean => resolve(FOLDER, file) === resolve(resolveDir, path);
+      if (entry !== "./main.ts" && SHARED.some(is)) return { path: "./main.js", external: true };
+      const isSplit = kind !== "entry-point" && (COMMANDS.some(is) || LIBRARIES.includes(path));
       return isSplit ? { path: `./${fileOf(path)}`, external: true } : undefined;
     }),
-};
+});
 
 const bundled = new Set<string | undefined>();
 
@@ -68,8 +70,8 @@ async function writePart(entry: string, options?: BuildOptions): Promise<void> {
 
 await Promise.all([
   ...LIBRARIES.map((library) => writePart(library)),
-  ...OWN_PARTS.map((part) => writePart(part, { plugins: [splitOff] })),
-  writePart("./main.ts", { plugins: [splitOff], define: { PACKAGE_VERSION: JSON.stringify(version) } }),
+  ...COMMANDS.map((part) => writePart(part, { plugins: [splitOff(part)] })),
+  writePart("./main.ts", { plugins: [splitOff("./main.ts")], define: { PACKAGE_VERSION: JSON.stringify(version) } }),
 ]);
 writeExecutable(projectPath("dist/set-cors/set-cors.cjs"), `#!/usr/bin/env node\n${await bundle("./launcher.ts")}`);
 const packages = [...bundled].filter((folder) => folder !== undefined).sort();

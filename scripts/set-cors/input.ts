@@ -1,5 +1,5 @@
 import type { FoundRules } from "../../infra/cors/dialects/find.ts";
-import { readRules } from "../../infra/cors/dialects/read.ts";
+import { type Parsers, readRules } from "../../infra/cors/dialects/read.ts";
 import { MAX_INPUT_BYTES, RulesError, rulesText } from "../../infra/cors/dialects/syntax.ts";
 import { type LintFinding, lint } from "../../infra/cors/lint.ts";
 import { PRESET_NAMES, ruleFromParts } from "../../infra/cors/presets.ts";
@@ -9,10 +9,18 @@ import { suggest } from "../../infra/support/suggest.ts";
 import { quote } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
 import { type Arguments, bucketName, COMMANDS, usageError } from "./arguments.ts";
-import { online, parsers } from "./lazy.ts";
+import { findingLine } from "./finding-line.ts";
+import { loadSigned } from "./lazy.ts";
 import { labelOf, readBytes } from "./read-bytes.ts";
 import { storeOptions } from "./store-options.ts";
-import { findingLine, talk } from "./terminal.ts";
+import { talk } from "./terminal.ts";
+
+// Each is slow to load. The bundler keeps `require` lazy.
+const parsers: Parsers = {
+  json: () => require("../../infra/cors/dialects/json.ts"),
+  yaml: () => require("../../infra/cors/dialects/yaml.ts"),
+  xml: () => require("../../infra/cors/dialects/xml.ts"),
+};
 
 const RULE_FLAGS = ["origin", "method", "header", "expose", "max-age", "preset"];
 
@@ -29,7 +37,7 @@ export async function rulesToLint(args: Arguments): Promise<FoundRules & { isLiv
   const source = args.file();
   if (!/^s3:\/\//i.test(source)) return rulesFromFile(source);
   const bucket = bucketName(source);
-  const store = await online().loadStore().Store.open(storeOptions(args));
+  const store = await loadSigned().Store.open(storeOptions(args));
   return { rules: await store.read(bucket), notes: [], isLive: true };
 }
 

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Script } from "node:vm";
 
-const loaded = new Map<string, unknown>();
+const loaded = new Map<string, { exports: unknown }>();
 
 function load(name: string): unknown {
   if (!name.startsWith("./")) return require(name);
@@ -12,14 +12,15 @@ function load(name: string): unknown {
     const filename = join(__dirname, name);
     const cachedData = existsSync(`${filename}.bytecode`) ? readFileSync(`${filename}.bytecode`) : undefined;
     const bundle = { exports: {} };
+    // Before it runs, since the bundles that it loads refer back to it.
+    loaded.set(name, bundle);
     new Script(readFileSync(filename, "utf8"), { filename, cachedData }).runInThisContext()(
       bundle,
       bundle.exports,
       load,
     );
-    loaded.set(name, bundle.exports);
   }
-  return loaded.get(name);
+  return loaded.get(name)?.exports;
 }
 
 load("./main.js");

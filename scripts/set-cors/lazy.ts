@@ -1,10 +1,7 @@
-// The parts that are slow to load, each loaded only by a command that needs it. The bundler keeps `require` lazy.
-import type { Parsers } from "../../infra/cors/dialects/read.ts";
+// The bundles that are read only by a command that needs them. The bundler keeps `require` lazy.
 
-export const parsers: Parsers = {
-  json: () => require("../../infra/cors/dialects/json.ts"),
-  yaml: () => require("../../infra/cors/dialects/yaml.ts"),
-  xml: () => require("../../infra/cors/dialects/xml.ts"),
-};
+export const loadRules = (): typeof import("./rules-commands.ts") => require("./rules-commands.ts");
 
-export const online = (): typeof import("./online.ts") => require("./online.ts");
+export const loadSigned = (): typeof import("./signed.ts") => require("./signed.ts");
+
+export const loadWhy = (): typeof import("./why/why.ts") => require("./why/why.ts");

@@ -5,7 +5,7 @@ import { removeOrigins, wildcardFor } from "../../infra/cors/remove-origin.ts";
 import { type CorsRule, sameRules } from "../../infra/cors/rule.ts";
 import { quote, shellWord } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
-import { findingLine } from "./terminal.ts";
+import { findingLine } from "./finding-line.ts";
 
 /** Gives the new rules, and what the user should know about them. */
 export type Plan = (current: CorsRule[]) => { rules: CorsRule[]; notes: string[] };

@@ -1,7 +1,6 @@
 // Results go to stdout and talk to stderr. This avoids process.stdout, which is slow to set up.
 import { fstatSync, writeSync } from "node:fs";
 import { toJson } from "../../infra/cors/dialects/render.ts";
-import { describeFinding, type LintFinding } from "../../infra/cors/lint.ts";
 import { isRecord } from "../../infra/support/records.ts";
 import { fileErrorOf } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
@@ -50,7 +49,3 @@ export function inTurn<Result>(use: () => Result | Promise<Result>): Promise<Res
 }
 
 export const talkInTurn = (text: string): Promise<void> => inTurn(() => talk(text));
-
-export function findingLine(finding: LintFinding, stream: Stream): string {
-  return `${paint(finding.level === "error" ? "red" : "yellow", finding.level, stream)}: ${describeFinding(finding)}`;
-}

@@ -5,7 +5,7 @@ import { bucketUrl } from "../stacks/cors/bucket-url.ts";
 import { Failure } from "../support/command.ts";
 import { type Arguments, usageError } from "./arguments.ts";
 import { requireStorable, rulesFromFile } from "./input.ts";
-import { online } from "./lazy.ts";
+import { loadSigned } from "./lazy.ts";
 import { requestFlags } from "./request-flags.ts";
 import { storeOptions } from "./store-options.ts";
 import { paint, print, printJson, talk } from "./terminal.ts";
@@ -62,7 +62,7 @@ async function testBucket(args: Arguments, request: CorsRequest): Promise<Result
     throw usageError(`The origin ${quote(request.origin)} cannot be sent in a header. Give its ASCII form.`);
   const bucket = args.bucket();
   const options = storeOptions(args);
-  const store = await online().loadStore().Store.open(options);
+  const store = await loadSigned().Store.open(options);
   let unread: Failure | undefined;
   // The preflight needs no keys. They only add the reason.
   const verdict = await store.read(bucket).then(
@@ -73,7 +73,7 @@ async function testBucket(args: Arguments, request: CorsRequest): Promise<Result
       return undefined;
     },
   );
-  const send = online().loadPreflight().preflight;
+  const send = loadSigned().preflight;
   let preflight = await send(store.urlOf(bucket), request);
   // The region was our own guess, and the user's site has the right one.
   if (preflight.region && !preflight.allowed && options.region === undefined && store.endpoint === undefined) {

@@ -16,13 +16,8 @@ export interface FoundRules {
 
 export class NoRulesError extends RulesError {}
 
-/** Takes any text as a value, because a bucket may hold any. */
-export function findRules(document: unknown): FoundRules {
-  return rulesAt(onlySetIn(document));
-}
-
 /** For rules that a person wrote, where a variable is a mistake. A backup has to restore whole. */
-export function findWrittenRules(document: unknown): FoundRules {
+export function findRules(document: unknown): FoundRules {
   const found = onlySetIn(document);
   const isBackup =
     isRecord(document) && ["version", "endpoint", "bucket", "savedAt", "rules"].every((key) => key in document);

@@ -1,5 +1,5 @@
 import { codeAsJson } from "./code.ts";
-import { type FoundRules, findWrittenRules, NoRulesError } from "./find.ts";
+import { type FoundRules, findRules, NoRulesError } from "./find.ts";
 import { FENCE, readMarkdown } from "./markdown.ts";
 import { describeOtherFormat, mentionsRules } from "./other-formats.ts";
 import { withPlainSpaces } from "./spaces.ts";
@@ -26,7 +26,7 @@ function readDocument(text: string, parsers: Parsers, readOtherwise?: () => Foun
   try {
     const document = parse(text, parsers);
     isParsed = true;
-    return findWrittenRules(document);
+    return findRules(document);
   } catch (error) {
     if (!(error instanceof RulesError)) throw error;
     if (isParsed && !(error instanceof NoRulesError) && mentionsRules(text)) throw error;

@@ -1,4 +1,4 @@
-import { printable } from "../../support/text.ts";
+import { isPlainAscii, printable } from "../../support/text.ts";
 import type { CorsRule } from "../rule.ts";
 
 export const FORMATS = ["json", "cli", "xml", "cloudformation", "pulumi"] as const;
@@ -39,7 +39,7 @@ export function toXml(rules: CorsRule[]): string {
   ]);
   const asText = (value: string): string =>
     value.replace(
-      /[&<>\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu,
+      isPlainAscii(value) ? /[&<>]/g : /[&<>\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu,
       (character) => `&${names.get(character) ?? `#${character.codePointAt(0)}`};`,
     );
   const elements = (rule: CorsRule): string[] =>

@@ -10,6 +10,8 @@ export const adviceOn = (variable: unknown): string =>
   `${quote(variable)}, a variable or placeholder whose value is not known here. Write the value out, in quotes.`;
 
 function isUnresolved(text: string, key: string): boolean {
+  // Most values are plain, and the other patterns take a millisecond to compile.
+  if (/^(https?:\/\/[a-z\d.*:-]+|\*|GET|HEAD|PUT|POST|DELETE|ETag|\d+)$/.test(text)) return false;
   const field = fieldOf(key);
   // An ID is free text, such as "uploads (prod)".
   if (field === "ID") return hasInterpolation(text) || (/^[$%<]\S+$/.test(text) && hasPlaceholder(text));

@@ -55,9 +55,10 @@ function notesOf({ request, finding }: Report): string[] {
   ];
 }
 
-export function reportLines(report: Report): string[] {
-  const { request, finding } = report;
-  const fix = fixOf(report);
+/** With `isFixing`, the rule is about to be added and needs no advice. */
+export function reportLines(report: Report, isFixing: boolean): string[] {
+  const { request, finding, place } = report;
+  const fix = isFixing && place?.store !== GOOGLE ? finding.fix : fixOf(report);
   return [
     `${paint(finding.cause === "allowed" ? "green" : "red", finding.cause)}: ${describeRequest(request)} to ${safeUrl(request.url)}`,
     `  ${finding.problem}`,

@@ -48,11 +48,12 @@ function placeIn(
   };
 }
 
+const HOSTS = STORES.map(([store, api]) => ({ store, pattern: new RegExp(`^(?:(?<bucket>.+)[.])?(?<api>${api})$`) }));
+
 export function knownPlace({ hostname, pathname, port }: URL): Place | undefined {
   if (port !== "") return undefined;
-  for (const [store, pattern] of STORES) {
-    const { bucket, api, region } =
-      new RegExp(`^(?:(?<bucket>.+)[.])?(?<api>${pattern})$`).exec(hostname)?.groups ?? {};
+  for (const { store, pattern } of HOSTS) {
+    const { bucket, api, region } = pattern.exec(hostname)?.groups ?? {};
     if (api === undefined) continue;
     const endpoint = store === AWS ? undefined : `https://${api.replace(".cdn.", ".")}`;
     return { store, endpoint, region, ...placeIn(pathname, bucket) };

@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
-import { findRules } from "../../../infra/cors/dialects/find.ts";
 import * as json from "../../../infra/cors/dialects/json.ts";
 import { readRules } from "../../../infra/cors/dialects/read.ts";
 import { FORMATS, render, toApi } from "../../../infra/cors/dialects/render.ts";
@@ -233,7 +232,6 @@ test("a backup opens whatever the bucket held", () => {
   const rules = JSON.parse(plain("$URL"));
   const held = [{ ...BARE, allowedOrigins: ["$URL"] }];
   expect(read(JSON.stringify({ version: 1, endpoint: "e", bucket: "b", savedAt: "t", rules }))).toEqual(held);
-  expect(findRules(rules).rules).toEqual(held);
   expect(() => read(JSON.stringify({ bucket: "b", rules }))).toThrow("$URL");
 });
 

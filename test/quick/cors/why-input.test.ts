@@ -54,7 +54,7 @@ test.each([
     { seen: { policy: "mixed-content" } },
   ],
   [`Refused to get unsafe header "ETag"\n${U}`, { expose: ["ETag"] }],
-  [U, { seen: undefined }],
+  [`<${U}>`, { seen: undefined }],
 ])("reads the console message %#", (text, evidence) => {
   expect(readConsole(text)).toMatchObject([{ url: U, ...evidence }]);
 });

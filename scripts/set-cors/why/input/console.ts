@@ -16,6 +16,7 @@ const PAGE = /(?:from origin|Origin|The page at) '?([a-z][\w+.-]*:\/\/[^\s']+|nu
 const urlsIn = (text: string, pattern: RegExp): string[] => [...text.matchAll(pattern)].map(([, url = ""]) => url);
 
 export function readConsole(pasted: string): Evidence[] {
+  if (/^https?:\/\/\S+$/.test(pasted)) return [{ url: pasted, headers: [] }];
   const text = pasted.replace(/[‘’]/g, "'").replace(/[^\S\n]+/g, " ");
   // A message that was copied from a bug report may be wrapped.
   const flat = ` ${text.replace(/\s+/g, " ")} `;

@@ -5,15 +5,13 @@ import { requestFlags } from "../request-flags.ts";
 import { normalEndpoint } from "../store-options.ts";
 import { print, printJson, talk } from "../terminal.ts";
 import { diagnose, withLikelyMethod } from "./diagnose.ts";
+import { fix } from "./fix.ts";
 import { readEvidence } from "./input/read.ts";
 import { type Report, reportJson, reportLines } from "./report.ts";
 import { completeRequest, type FailingRequest } from "./request.ts";
 import { knownPlace, type Place, placeUnder } from "./stores.ts";
 
 const MAX_REQUESTS = 10;
-
-// It loads the SDK.
-const loadFix = (): typeof import("./fix.ts") => require("./fix.ts");
 
 export async function why(args: Arguments): Promise<number> {
   const idle = ["yes", "dry-run"].find((flag) => args.has(flag) && !args.has("fix"));
@@ -69,7 +67,7 @@ async function explain(args: Arguments, asGiven: FailingRequest): Promise<{ ok: 
   talk(`Asking ${asGiven.url.host}${where && ` (${where})`}, without keys or cookies.`);
   const request = await withLikelyMethod(asGiven);
   const show = (report: Report): { ok: boolean; json: object } => {
-    if (!args.has("json")) print(reportLines(report).join("\n"));
+    if (!args.has("json")) print(reportLines(report, args.has("fix")).join("\n"));
     return { ok: report.finding.cause === "allowed", json: reportJson(report) };
   };
   const report = { request, place, finding: await diagnose(request) };
@@ -80,7 +78,7 @@ async function explain(args: Arguments, asGiven: FailingRequest): Promise<{ ok: 
     talk("Nothing was changed: --fix only adds to a bucket's rules, and that would not help here.");
     return before;
   }
-  const { change, finding } = await loadFix().fix(args, report, rule);
+  const { change, finding } = await fix(args, report, rule);
   const after = finding ? show({ request: { ...request, isMethodAssumed: false }, place, finding }) : before;
   return { ok: after.ok, json: { ...after.json, causeBefore: cause, change } };
 }
