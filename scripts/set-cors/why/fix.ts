@@ -3,10 +3,11 @@ import type { CorsRule } from "../../../infra/cors/rule.ts";
 import type { Arguments } from "../arguments.ts";
 import { loadSigned } from "../lazy.ts";
 import { talk } from "../terminal.ts";
-import { diagnose, isRead } from "./diagnose.ts";
+import { diagnose } from "./diagnose.ts";
 import type { Finding } from "./finding.ts";
 import type { Report } from "./report.ts";
 import type { FailingRequest } from "./request.ts";
+import { isRead } from "./request.ts";
 
 /** R2 takes up to 30 seconds to apply a change that it already shows. */
 const PATIENCE_MS = 35_000;

@@ -94,3 +94,5 @@ export function completeRequest(evidence: Evidence, flags: RequestFlags, typedOr
     seen: evidence.seen,
   };
 }
+
+export const isRead = ({ method }: FailingRequest): boolean => method === "GET" || method === "HEAD";

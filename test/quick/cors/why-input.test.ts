@@ -135,6 +135,11 @@ test("a HAR gives only the requests that failed as cross-origin requests", () =>
   expect(readHar(har(...INNOCENT, ...failed), []).map(({ url }) => url)).toEqual([U, part]);
 });
 
+test("a HAR's method is read in any case", () => {
+  const { request, response } = entry(U, 200);
+  expect(readHar(har({ request: { ...request, method: "put" }, response }), [])).toMatchObject([{ method: "PUT" }]);
+});
+
 test("a HAR's entries come out whole, but for long bodies", () => {
   const tricky = { a: '\\"}]\\', é: ["😀", { entries: [{}] }] };
   expect([...harEntries(har(tricky, { text: '"'.repeat(99_999), b: 1 }))]).toEqual([tricky, { text: "", b: 1 }]);

@@ -27,7 +27,7 @@ function headersOf(message: Record<string, unknown>): Header[] {
 function crossOriginEntry(value: unknown): Entry | undefined {
   const { request, response, _resourceType, _fromCache } = fieldsOf(value);
   const [asked, got] = [fieldsOf(request), fieldsOf(response)];
-  const [url, method, headers] = [String(asked.url), String(asked.method), headersOf(asked)];
+  const [url, method, headers] = [String(asked.url), String(asked.method).toUpperCase(), headersOf(asked)];
   const sent = new Map(headers.map(([name, text]) => [name, text]));
   // Chrome records neither Origin nor Sec-Fetch-Mode for a request that never left.
   const mode =
