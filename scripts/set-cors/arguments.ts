@@ -52,7 +52,7 @@ export class Arguments {
     for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
       if (token.kind === "option-terminator") openList = undefined;
       else if (token.kind === "option") openList = this.#addFlag(token, known);
-      else if (openList && !(this.command === "why" && isUrl(token.value))) openList.push(token.value);
+      else if (openList && (this.command !== "why" || isHeaderLike(token.value))) openList.push(token.value);
       else {
         if (!sawWord && isCommand(token.value)) this.command = token.value;
         else this.operands.push(token.value);
@@ -135,8 +135,9 @@ export class Arguments {
   }
 }
 
-/** A URL, which ends a list of headers. */
-const isUrl = (word: string): boolean => /^https?:\/\//i.test(word);
+/** Names, or a name and its value. Anything else ends a list of headers, and is the input of `why`. */
+const isHeaderLike = (word: string): boolean =>
+  word !== "-" && !word.includes("://") && /^[\w*-]+(, ?[\w*-]*)*(:|$)/.test(word);
 
 /** The shell turns a bare * into the names of all files here, which must not become rules. */
 function refuseExpandedStar(args: string[]): void {

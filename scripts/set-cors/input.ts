@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { FoundRules } from "../../infra/cors/dialects/find.ts";
 import { type Parsers, readRules } from "../../infra/cors/dialects/read.ts";
 import { MAX_INPUT_BYTES, RulesError, rulesText } from "../../infra/cors/dialects/syntax.ts";
@@ -35,6 +36,8 @@ export async function rulesFromFile(path: string): Promise<FoundRules> {
 
 export async function rulesToLint(args: Arguments): Promise<FoundRules & { isLive?: boolean }> {
   const source = args.file();
+  if (/^\w[\w-]*$/.test(source) && !existsSync(source))
+    throw usageError(`There is no file ${quote(source)}. For a bucket's rules, write s3://${source}.`);
   if (!/^s3:\/\//i.test(source)) return rulesFromFile(source);
   const bucket = bucketName(source);
   const store = await loadSigned().Store.open(storeOptions(args));

@@ -44,14 +44,19 @@ async function main(words: string[]): Promise<number> {
   return 0;
 }
 
+/** An error can quote a misplaced argument, and a URL's query or password is a secret. */
+const withoutSecrets = (message: string): string =>
+  message.replace(/(:\/\/[^\s?]*\?)[^\s"]+/g, "$1...").replace(/:\/\/(?!USER:)[^\s/@"]+:[^\s/"]*@/g, "://...@");
+
 main(process.argv.slice(2)).then(
   (code) => {
     process.exitCode = code;
   },
   (error: unknown) => {
     if (!(error instanceof Failure)) throw error;
-    talk(error.message);
-    if (process.argv.includes("--json")) printJson({ ok: false, error: error.message });
+    const message = withoutSecrets(error.message);
+    talk(message);
+    if (process.argv.includes("--json")) printJson({ ok: false, error: message });
     process.exitCode = error.exitCode;
   },
 );

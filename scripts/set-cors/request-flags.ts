@@ -12,6 +12,10 @@ export interface RequestFlags {
 
 export function requestFlags(args: Arguments): RequestFlags {
   const method = args.value("method")?.toUpperCase();
+  // Unquoted, the words of its value would be taken for names, and printed.
+  const split = args.words("header").find((word, index, all) => word.endsWith(":") && index < all.length - 1);
+  if (split)
+    throw usageError(`Put a header and its value in quotes, or give only the name ${quote(split.slice(0, -1))}.`);
   // A header may be pasted with its value, which can hold commas.
   const headers = args.words("header").flatMap((typed) => {
     const [, names = "", value] = /^([^:]*)(?::(.*))?$/s.exec(typed) ?? [];

@@ -1,7 +1,9 @@
 // The commands that change buckets, many at a time.
+import { basename } from "node:path";
 import { toApi } from "../../infra/cors/dialects/render.ts";
 import type { LintFinding } from "../../infra/cors/lint.ts";
 import type { CorsRule } from "../../infra/cors/rule.ts";
+import { shellWord } from "../../infra/support/text.ts";
 import type { Arguments } from "./arguments.ts";
 import { type ChangeOptions, changeBucket, type Outcome } from "./change-bucket.ts";
 import { merging, type Plan, removing } from "./plans.ts";
@@ -35,9 +37,16 @@ export function outcomeAsJson(outcome: Outcome): object {
   return { ...outcome, before: outcome.before?.map(toApi), after: outcome.after?.map(toApi) };
 }
 
-export function summary({ status, backup, error }: Outcome, undo = "set-cors undo"): string {
+/** It names the backup, so that it also reverts any later change, such as the next one of `why --fix`. */
+function undoCommand(bucket: string, backup: string, { endpoint }: Store, args: Arguments): string {
+  const flags = { to: basename(backup, ".json"), endpoint, profile: args.value("profile") };
+  const words = Object.entries(flags).flatMap(([name, value]) => (value ? [`--${name}`, value] : []));
+  return ["set-cors", "undo", bucket, ...words].map(shellWord).join(" ");
+}
+
+export function summary({ bucket, status, backup, error }: Outcome, store: Store, args: Arguments): string {
   return {
-    changed: `done.${backup ? ` \`${undo}\` goes back to ${backup}` : ""}`,
+    changed: `done.${backup ? ` \`${undoCommand(bucket, backup, store, args)}\` goes back to ${backup}` : ""}`,
     unchanged: "no change.",
     "would-change": "dry run, nothing written.",
     declined: "left as it was.",
@@ -61,7 +70,7 @@ export async function changeAll(
       const outcome = await changeBucket(store, bucket, wanted, options);
       outcomes[index] = outcome;
       await talkInTurn(
-        `${buckets.length > 1 ? `[${++finished}/${buckets.length}] ` : ""}${bucket}: ${summary(outcome)}`,
+        `${buckets.length > 1 ? `[${++finished}/${buckets.length}] ` : ""}${bucket}: ${summary(outcome, store, args)}`,
       );
     }
   };

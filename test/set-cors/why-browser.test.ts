@@ -1,4 +1,5 @@
 // For each cause: Chromium fails, `why` gets Chromium's own evidence and names the cause, and after the fix it works.
+import { createHmac } from "node:crypto";
 import { PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { getSignedUrl } from "@aws-sdk/s3-request-presigner";
 import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
@@ -12,6 +13,16 @@ const { endpoint, isCeph } = inject("s3");
 const owner = ownerClient(endpoint);
 const SECRET = "PRIVATE-MARKER";
 const UPLOAD = { method: "PUT", body: SECRET, headers: { "content-type": "image/png" } };
+
+/** As boto3 signs by default: version 2, with nothing in the URL that names the method. */
+function signedV2(url, method, { type = "", seconds = 600 } = {}) {
+  const Expires = String(Math.floor(Date.now() / 1000) + seconds);
+  const Signature = createHmac("sha1", USERS.owner.secretAccessKey)
+    .update([method, "", type, Expires, new URL(url).pathname].join("\n"))
+    .digest("base64");
+  const query = { AWSAccessKeyId: USERS.owner.accessKeyId, Signature, ...(type && { "content-type": type }), Expires };
+  return `${url}?${new URLSearchParams(query)}`;
+}
 
 describe.skipIf(lacksChromium || !isCeph)("in Chromium", () => {
   let [site, browser, devtools] = [];
@@ -196,6 +207,58 @@ describe.skipIf(lacksChromium || !isCeph)("in Chromium", () => {
     expect(failure.result).toBe("blocked");
     expect((await setting.expectCause(failure, "presigned")).problem).toContain(problem);
     expect((await send(await setting.signedPut(), UPLOAD)).result).toBe("200");
+  });
+
+  test("presigned: a content type that a version 2 signature lacks", async () => {
+    const { url, expectCause } = await setUp([rule(["PUT"], { AllowedHeaders: ["*"] })]);
+    const failure = await send(signedV2(url, "PUT"), UPLOAD);
+    expect(failure.result).toBe("blocked");
+    expect((await expectCause(failure, "presigned")).problem).toContain('"content-type"');
+    const success = await send(signedV2(url, "PUT", { type: "image/png" }), UPLOAD);
+    expect(success.result).toBe("200");
+    await expectCause(success, "allowed", { forms: ["bash"] });
+  });
+
+  test("an expired download is not taken for an upload", async () => {
+    const { url, why } = await setUp([rule(["GET"])]);
+    const failure = await send(signedV2(url, "GET", { seconds: -60 }), { headers: { "x-a": "1" } });
+    expect(failure.result).toBe("blocked");
+    const result = await why(failure.console, ["--fix", "--yes"]);
+    expect(result).toMatchObject({ cause: "presigned", request: { method: "GET" } });
+    expect(result.change).toBeUndefined();
+  });
+
+  test("--yes allows no write whose method is a guess", async () => {
+    const { url, why, fix, bucket } = await setUp([rule(["GET"])]);
+    const upload = () => send(signedV2(url, "PUT", { type: "image/png" }), UPLOAD);
+    const failure = await upload();
+    expect(await why(failure.console, ["--fix", "--yes", "--bucket", bucket])).toMatchObject({
+      cause: "no-rule",
+      request: { method: "PUT" },
+      change: { status: "failed", error: expect.stringContaining("--method PUT") },
+    });
+    expect((await upload()).result).toBe("blocked");
+    await fix(failure.console, ["--method", "PUT"]);
+    expect((await upload()).result).toBe("200");
+    // The same guess is wrong for this one, and must not be called allowed.
+    const removal = await send(signedV2(url, "DELETE"), { method: "DELETE" });
+    expect([removal.result, (await why(removal.console)).cause]).toEqual(["blocked", "unknown"]);
+  });
+
+  test("a request to a bucket's own address is taken for a form", async () => {
+    const { front, bucket, why } = await setUp([rule(["GET"])]);
+    const failure = await send(`${front.url}/${bucket}`, { method: "POST", body: "a" });
+    expect(await why(failure.console, ["--endpoint", front.url])).toMatchObject({
+      cause: "no-rule",
+      request: { method: "POST" },
+    });
+  });
+
+  test("a refused read is not excused by a header that gives no access", async () => {
+    const { url, expectCause } = await setUp([rule(["GET"], { AllowedHeaders: ["*"] })], "private");
+    const failure = await send(url, { headers: { "content-type": "application/json" } });
+    expect(failure.result).toBe("blocked");
+    await expectCause(failure, "not-cors");
   });
 
   test("unknown from the console, where only the HAR shows why a write failed", async () => {

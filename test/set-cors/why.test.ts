@@ -61,6 +61,55 @@ test("--fix signs for --endpoint, and never for a host that only the input names
   expect(signed()).toBeGreaterThan(0);
 });
 
+const chrome = (url) =>
+  `Access to fetch at '${url}' from origin '${O}' has been blocked by CORS policy: No 'Access-Control-Allow-Origin' header is present on the requested resource.`;
+
+test("--fix prints an undo that reverts all of its changes, and refuses a --bucket that the URL contradicts", async () => {
+  const [{ setCors, path, rules }, other] = [await setUp(), await setUp()];
+  const input = ["PUT", "DELETE"]
+    .map((method) => `${chrome(endpoint + path + method)}\n${method} ${endpoint + path + method} net::ERR_FAILED`)
+    .join("\n");
+  expect(await setCors(`why --fix --yes --bucket ${other.bucket}`, { input })).toMatchObject({
+    code: 2,
+    output: expect.stringContaining("Leave --bucket out"),
+  });
+  expect(await other.rules()).toEqual([OTHER]);
+  const { output } = await setCors("why --fix --yes", { input });
+  expect(output.match(/: done\./g)).toHaveLength(2);
+  await setCors(/`set-cors (undo .*?)`/.exec(output)[1]);
+  expect(await rules()).toEqual([OTHER]);
+});
+
+test.each([
+  ["{user: 1}", "GET"],
+  ["[{…}, {…}]", "GET"],
+  ["[upload] running preflight checks", "GET"],
+  ["fetch(url, {method: 'PUT'})", "GET"],
+  ["fetch('URL', {method: 'PUT'}).then(console.log)", "PUT"],
+])("the console line %s does not hide the browser's message", async (line, method) => {
+  const { setCors, path } = await setUp();
+  const input = `${line.replace("URL", endpoint + path)}\n${chrome(endpoint + path)}`;
+  expect(JSON.parse((await setCors("why --json", { input })).stdout)).toMatchObject({
+    cause: "no-rule",
+    fix: expect.stringContaining(`--method ${method} --merge`),
+  });
+});
+
+test("a misplaced argument is read or refused, and its secrets are not printed", async () => {
+  const { setCors, path } = await setUp();
+  const url = `${endpoint}${path}?Signature=PRIVATE`;
+  for (const [args, code] of [
+    [["why", "--expose", "etag", chrome(url)], 1],
+    [["why", "--header", "x-a", `page:1 ${chrome(url)}`], 1],
+    [["why", "--file", url], 2],
+    [["why", "--expose", url], 2],
+    [["why", url, "--origin", O, "--header", "Authorization:", "Bearer", "PRIVATE"], 2],
+    [["get", url], 2],
+    [["get", "http://me:PRIVATE@127.0.0.1:9/b"], 2],
+  ])
+    expect(await setCors(args)).toMatchObject({ code, output: expect.not.stringMatching(/private/i) });
+});
+
 test('--fix never allows the origin "null"', async () => {
   const { setCors, path, rules } = await setUp();
   expect(await setCors(`why ${endpoint}${path} --origin null --fix --yes`)).toMatchObject({
@@ -80,7 +129,7 @@ test("follows a redirect within the host, and not one away from it", async () =>
   const why = (path) => setCorsAt(endpoint)(`why ${server.url}${path} --origin ${O}`);
   expect(await why("/near")).toMatchObject({ code: 0 });
   const { stdout } = await why("/far");
-  expect(stdout).toMatch(/^redirect.*\/there\n$/s);
+  expect(stdout).toMatch(/^redirect.*\/there\n.*--origin null\.\n$/s);
   expect(elsewhere.requests).toEqual([]);
 });
 
@@ -122,6 +171,7 @@ test.each([
   ["why http://127.0.0.1:9/k --origin *", "not one page's origin"],
   [`why http://127.0.0.1:9/k --origin ${O} --yes`, "only with --fix"],
   [`why http://127.0.0.1:9/k --origin ${O} --method options`, "the preflight itself"],
+  ["lint my-bucket", "s3://my-bucket"],
   ["why missing.har", "no such file"],
   ["why hello", "no URL"],
   ["why curl http://127.0.0.1:9/k -H a:b", "on stdin"],

@@ -1,6 +1,5 @@
 // The write of why --fix, through the usual diff, question and backup.
 import type { CorsRule } from "../../../infra/cors/rule.ts";
-import { shellWord } from "../../../infra/support/text.ts";
 import { Failure } from "../../support/command.ts";
 import type { Arguments } from "../arguments.ts";
 import { changeBucket, type Outcome } from "../change-bucket.ts";
@@ -44,8 +43,7 @@ export async function addRule(
       ...changeOptions(args),
       needsConsent: true,
     });
-    const endpoint = store.endpoint ? ` --endpoint ${shellWord(store.endpoint)}` : "";
-    talk(`${bucket}: ${summary(change, `set-cors undo ${bucket}${endpoint}`)}`);
+    talk(`${bucket}: ${summary(change, store, args)}`);
     return { ...outcomeAsJson(change), status: change.status };
   } catch (error) {
     if (!(error instanceof Failure)) throw error;

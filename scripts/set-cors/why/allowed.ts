@@ -4,17 +4,15 @@ import { hiddenBy } from "../../stacks/cors/cors-check.ts";
 import type { Finding } from "./finding.ts";
 import { type FailingRequest, isRead } from "./request.ts";
 
+export const TRY_A_HEADER = "Most uploads also send a header. Check with --header content-type.";
+
 export function allowed(request: FailingRequest, answer: Answer, problem: string): Finding {
   const { method, seen, sent, headers } = request;
   const hides = (name: string): boolean => hiddenBy(answer, { ...request, expose: [name] }).length > 0;
   const notes = [
     seen &&
       "The browser failed earlier. If nothing has changed since, look for an extension, a VPN or a cache on its side.",
-    method === "PUT" &&
-      !sent &&
-      !seen &&
-      headers.length === 0 &&
-      "Most uploads also send a header. Check with --header content-type.",
+    method === "PUT" && !sent && !seen && headers.length === 0 && TRY_A_HEADER,
     method === "PUT" &&
       hides("etag") &&
       "Scripts cannot read ETag, which multipart uploads need. Check with --expose etag.",

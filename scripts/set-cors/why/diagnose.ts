@@ -1,5 +1,5 @@
 // Does what the browser would do, as far as that takes no write, and names the first thing that fails.
-import { askPreflight, isSuccess, Unreachable } from "../../stacks/cors/ask.ts";
+import { askPreflight, Unreachable } from "../../stacks/cors/ask.ts";
 import { isSimpleMethod } from "../../stacks/cors/cors-check.ts";
 import type { Finding } from "./finding.ts";
 import * as findings from "./findings.ts";
@@ -7,29 +7,24 @@ import { judgePreflight } from "./judge-preflight.ts";
 import { askToRead, judgeRead, lacksSecrets } from "./judge-read.ts";
 import { judgeUnsent } from "./judge-unsent.ts";
 import { type FailingRequest, isRead } from "./request.ts";
-import { hasExpired, isSigned, signatureFinding } from "./signature.ts";
-
-/** A console message names no method, but a URL that is signed for another one refuses a GET. */
-export async function withLikelyMethod(request: FailingRequest): Promise<FailingRequest> {
-  const { url, seen, isMethodAssumed } = request;
-  if (!isMethodAssumed || !seen || seen.stage === "response" || !isSigned(url)) return request;
-  const answer = hasExpired(url) ? undefined : await askToRead(request).catch(() => undefined);
-  return answer && (isSuccess(answer) || answer.status === 404) ? request : { ...request, method: "PUT" };
-}
+import { hasExpired, signatureFinding } from "./signature.ts";
 
 export async function diagnose(request: FailingRequest): Promise<Finding> {
-  const { url, origin, method, sent, seen } = request;
+  const { url, origin, seen, isMethodAssumed } = request;
   if (seen?.policy) return findings.browserPolicy(seen.policy);
   if (url.origin === origin)
     return { cause: "allowed", problem: "The page and the URL have the same origin, so CORS does not apply." };
   // Ceph refuses even the preflight of an expired URL, which would hide what the rules say.
   const probed = hasExpired(url) ? { ...request, url: new URL(url.origin + url.pathname) } : request;
-  const signature = signatureFinding(url, method, sent);
+  const signature = signatureFinding(request);
   const finding = await probe(probed, signature !== undefined).catch((error: unknown): Finding => {
     if (!(error instanceof Unreachable)) throw error;
     const [, problem = error.message, fix] = /^(.+?\.) ([A-Z].*)$/s.exec(error.message) ?? [];
     return { cause: "unreachable", problem, fix: fix ?? "Check the address and your network." };
   });
+  // An expired URL does not show which method it was signed for, so no rule can be blamed.
+  if (signature && finding.rule && seen && isMethodAssumed && hasExpired(url))
+    return { ...signature, notes: ["The rules can be checked too, if --method names the request's method."] };
   if (signature && /^(no-rule|header-not-allowed|redirect|unreachable)$/.test(finding.cause))
     return { ...finding, notes: [...(finding.notes ?? []), `${signature.problem} ${signature.fix}`] };
   if (signature) return signature;
@@ -47,5 +42,5 @@ async function probe(request: FailingRequest, isDoomed: boolean): Promise<Findin
   if (refusal) return refusal;
   const answer = isRead(request) && !isDoomed ? await askToRead(request) : undefined;
   if (answer && !lacksSecrets(request, answer)) return judgeRead(request, answer, preflight);
-  return judgeUnsent(request, preflight ?? (await askPreflight(request.url, request)));
+  return judgeUnsent(request, preflight ?? (await askPreflight(request.url, request)), answer);
 }

@@ -3,7 +3,7 @@ import { type CorsRule, isMethod, METHODS, tidy } from "../../../infra/cors/rule
 import { quote } from "../../../infra/support/text.ts";
 import { type Answer, errorField } from "../../stacks/cors/ask.ts";
 import { bucketUrl } from "../../stacks/cors/bucket-url.ts";
-import { allowedOrigin, type Fault, isSimpleMethod } from "../../stacks/cors/cors-check.ts";
+import { allowedOrigin, answerFault, type Fault, isSimpleMethod } from "../../stacks/cors/cors-check.ts";
 import { ANY_CDN, cdnOf } from "./cdn.ts";
 import type { Finding } from "./finding.ts";
 import type { Seen } from "./input/evidence.ts";
@@ -110,7 +110,8 @@ export function invalidHeader({ reason }: Fault): Finding {
   };
 }
 
-export function redirect({ url }: FailingRequest, answer: Answer, isPreflight: boolean): Finding {
+export function redirect(request: FailingRequest, answer: Answer, isPreflight: boolean): Finding {
+  const { url } = request;
   const { location, "x-amz-bucket-region": region = "" } = answer.headers;
   const place = knownPlace(url);
   const target =
@@ -119,15 +120,19 @@ export function redirect({ url }: FailingRequest, answer: Answer, isPreflight: b
       : location && URL.canParse(location, url.href)
         ? safeUrl(new URL(location, url))
         : "the bucket's own address";
+  const goesOn = !isPreflight && answerFault(answer, request) === undefined;
   const effect = isPreflight
     ? "The preflight is redirected, which browsers never follow"
-    : allowedOrigin(answer) === undefined
-      ? "The request is redirected without CORS headers, so the browser stops"
-      : 'The request is redirected to another origin, to which the browser sends the origin "null"';
+    : goesOn
+      ? 'The request is redirected to another origin, to which the browser sends the origin "null"'
+      : "The request is redirected without CORS headers for this page, so the browser stops";
   return {
     cause: "redirect",
     problem: `${effect} (${statusOf(answer)}).`,
     fix: `Send the request straight to ${target}${isSigned(url) ? " and sign the URL for that address" : ""}`,
+    notes: goesOn
+      ? ['It works as it is if that address allows "*". That was not asked: run why on it with --origin null.']
+      : [],
   };
 }
 

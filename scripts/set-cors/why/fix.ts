@@ -3,8 +3,10 @@ import type { CorsRule } from "../../../infra/cors/rule.ts";
 import type { Arguments } from "../arguments.ts";
 import { loadSigned } from "../lazy.ts";
 import { talk } from "../terminal.ts";
+import { TRY_A_HEADER } from "./allowed.ts";
 import { diagnose } from "./diagnose.ts";
 import type { Finding } from "./finding.ts";
+import { isGuessedWrite } from "./likely-method.ts";
 import type { Report } from "./report.ts";
 import type { FailingRequest } from "./request.ts";
 import { isRead } from "./request.ts";
@@ -19,11 +21,18 @@ export async function fix(
   report: Report,
   rule: CorsRule,
 ): Promise<{ change: object; finding?: Finding }> {
+  if (isGuessedWrite(report.request) && args.has("yes") && !args.has("dry-run")) {
+    const error = `Nothing was changed: --yes allows no write on a guess. If the request is a ${report.request.method}, add --method ${report.request.method}.`;
+    talk(error);
+    return { change: { status: "failed", error } };
+  }
   const change = await loadSigned().addRule(args, report, rule);
   if (change.status !== "changed" && change.status !== "unchanged") return { change };
   // What the browser saw is now in the past.
   const request = { ...report.request, isMethodAssumed: false, seen: undefined };
-  return { change, finding: await askAgain(request, change.status === "changed" ? PATIENCE_MS : 0) };
+  const finding = await askAgain(request, change.status === "changed" ? PATIENCE_MS : 0);
+  const notes = finding.notes?.filter((note) => note !== TRY_A_HEADER || !rule.allowedHeaders?.includes("*"));
+  return { change, finding: { ...finding, notes } };
 }
 
 async function askAgain(request: FailingRequest, patienceMs: number): Promise<Finding> {

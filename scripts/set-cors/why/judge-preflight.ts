@@ -30,10 +30,10 @@ export async function judgePreflight(request: FailingRequest, answer: Answer): P
   if (fault) return refusedPreflight(request, answer, fault);
   if (request.seen?.stage !== "preflight" || request.sent) return undefined;
   // The browser's preflight failed and this one passed, so it asked for something else.
-  if (!request.isMethodAssumed || isSigned(request.url))
-    return (await allowsHeaders(request, [...request.headers, ANY_HEADER]))
-      ? undefined
-      : findings.headerNotAllowed(request, []);
+  const isMethodLikely = !request.isMethodAssumed || isSigned(request.url);
+  if (isMethodLikely && !(await allowsHeaders(request, [...request.headers, ANY_HEADER])))
+    return findings.headerNotAllowed(request, []);
+  if (!request.isMethodAssumed) return undefined;
   return {
     cause: "unknown",
     problem: `A preflight for ${request.method} passes, but the message does not name the method and headers that the browser's asked for.`,

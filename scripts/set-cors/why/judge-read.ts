@@ -33,12 +33,15 @@ export async function askToRead(request: FailingRequest, withOrigin = true): Pro
   }
 }
 
+/** Headers whose values give no access to anything. */
+const PLAIN_HEADER = /^(accept.*|content-(type|language)|cache-control|pragma|expires|range|if-.*|x-requested-with)$/;
+
 /** The refusal may be only of our copy of the request, which has no cookies, keys or headers' values. */
 export function lacksSecrets({ url, credentials, headers }: FailingRequest, { status }: Answer): boolean {
   const isShortened = /%E2%80%A6|\.\.\./.test(url.search);
   return (
     [400, 401, 403].includes(status) &&
-    (credentials || isShortened || headers.length > 0 || signedHeaders(url).length > 0)
+    (credentials || isShortened || headers.some((name) => !PLAIN_HEADER.test(name)) || signedHeaders(url).length > 0)
   );
 }
 
@@ -54,7 +57,8 @@ export async function judgeRead(request: FailingRequest, answer: Answer, passed:
   const isRuleMissing = !isRuleThere && isRefusedByRules(request, preflight);
   if (answer.status >= 400 && !knownPlace(request.url)?.isServiceRoot) {
     const refusal = findings.refused(request, answer);
-    if (!isRuleMissing) return refusal;
+    // The URL may be signed for another method, which then needs no rule for a GET.
+    if (!isRuleMissing || (refusal.cause === "presigned" && request.isMethodAssumed)) return refusal;
     const finding = findings.noRule(request, answer);
     return {
       ...finding,
@@ -65,8 +69,10 @@ export async function judgeRead(request: FailingRequest, answer: Answer, passed:
     };
   }
   // S3 answers 400 to a preflight that has lost its Origin, and never answers one with the object's ETag.
-  const isBehindCache = preflight.status === 400 || "etag" in preflight.headers || cdnOf(answer)?.isHit === true;
-  const saysStore = isRuleMissing && !isSuccess(preflight) && errorField(preflight, "Code") !== undefined;
+  const lostOrigin = preflight.status === 400 || errorField(preflight, "Code") === "BadRequest";
+  const isBehindCache = lostOrigin || "etag" in preflight.headers || cdnOf(answer)?.isHit === true;
+  const saysStore =
+    isRuleMissing && !lostOrigin && !isSuccess(preflight) && errorField(preflight, "Code") !== undefined;
   const isCdnsFault = !isRuleMissing && cdnOf(answer) !== undefined;
   if (isRuleThere || isCdnsFault || (isBehindCache && !saysStore)) return findings.cachedByCdn(answer, isRuleThere);
   return findings.noRule(request, answer);

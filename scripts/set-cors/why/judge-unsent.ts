@@ -10,8 +10,8 @@ import { refusedPreflight } from "./judge-preflight.ts";
 import type { FailingRequest } from "./request.ts";
 import { signedHeaders } from "./signature.ts";
 
-/** S3 and Ceph give a preflight the CORS headers that the request would get. */
-export async function judgeUnsent(request: FailingRequest, preflight: Answer): Promise<Finding> {
+/** S3 and Ceph give a preflight the CORS headers that the request would get. `ownRead` is the refusal of a copy without secrets. */
+export async function judgeUnsent(request: FailingRequest, preflight: Answer, ownRead?: Answer): Promise<Finding> {
   const { url, method, seen, sent } = request;
   const answer = await askLikeRealRequest(url, request, preflight);
   const fault = preflightFault(answer, { ...request, headers: [] });
@@ -28,8 +28,11 @@ export async function judgeUnsent(request: FailingRequest, preflight: Answer): P
   if (recorded.status >= 400) return findings.refused(request, recorded);
   const hidden = hiddenBy(answer, request);
   if (hidden.length > 0) return findings.headerNotExposed(request, hidden);
+  const untried = ownRead
+    ? `The ${method} itself could not be checked: without its cookies and header values, it gets ${findings.statusOf(ownRead)}.`
+    : `The ${method} itself was not sent.`;
   if (!seen || seen.stage === "preflight" || seen.status !== undefined)
-    return allowed(request, answer, `The preflight passes. The ${method} itself was not sent.`);
+    return allowed(request, answer, `The preflight passes. ${untried}`);
   const problem = `The rules allow it, so the ${method} itself probably failed, with an error that has no CORS headers.`;
   const signed = sent ? [] : signedHeaders(url);
   return signed.length > 0

@@ -9,7 +9,6 @@ import { usageError } from "../arguments.ts";
 import type { RequestFlags } from "../request-flags.ts";
 import { type Evidence, isForbidden, isSafelisted, type Seen } from "./input/evidence.ts";
 import { signedHeaders } from "./signature.ts";
-import { knownPlace } from "./stores.ts";
 
 export interface FailingRequest extends CorsRequest {
   url: URL;
@@ -59,7 +58,7 @@ function urlOf(text: string): URL {
 export function completeRequest(evidence: Evidence, flags: RequestFlags, typedOrigin?: string): FailingRequest {
   const url = urlOf(evidence.url);
   const page = typedOrigin ?? evidence.origin;
-  if (page === undefined)
+  if (!page)
     throw usageError(
       "The input does not name the page that sent the request. Add its origin: --origin https://example.com.",
     );
@@ -79,13 +78,11 @@ export function completeRequest(evidence: Evidence, flags: RequestFlags, typedOr
   // If the input does not list the headers, the script presumably sends the signed ones.
   const more = sent ? typed : signedHeaders(url).map((name): [string] => [name]);
   const needingRule = more.filter((header) => !isForbidden(header[0]) && !isSafelisted(header)).map(([name]) => name);
-  // A browser has little reason to ask for a bucket itself, except to post an upload form.
-  const isForm = evidence.seen !== undefined && knownPlace(url)?.isBucketRoot === true && url.search === "";
   const expose = [...flags.expose, ...(evidence.expose ?? []), ...headersToRead(url)];
   return {
     url,
     origin,
-    method: named ?? (isForm ? "POST" : "GET"),
+    method: named ?? "GET",
     headers: [...new Set([...evidence.headers, ...needingRule])],
     expose: expose.filter((name, index) => lowerCased(expose).indexOf(name.toLowerCase()) === index),
     credentials: flags.credentials || evidence.credentials === true,

@@ -1,8 +1,11 @@
 // What a presigned URL says about itself.
 import { isHeaderName } from "../../../infra/cors/headers.ts";
+import { lowerCased } from "../../../infra/cors/rule.ts";
 import { quote } from "../../../infra/support/text.ts";
 import type { Finding } from "./finding.ts";
 import { isForbidden } from "./input/evidence.ts";
+import type { FailingRequest } from "./request.ts";
+import { AWS, knownPlace } from "./stores.ts";
 
 /** CRC32 or CRC32C, CRC64NVME, SHA-1 and SHA-256 of no bytes. */
 const EMPTY_CHECKSUMS =
@@ -12,12 +15,27 @@ function parameter(url: URL, name: RegExp): string | undefined {
   return [...url.searchParams].find(([key]) => name.test(key))?.[1];
 }
 
+const isInQuery = (url: URL, name: string): boolean => lowerCased([...url.searchParams.keys()]).includes(name);
+
 export const isSigned = (url: URL): boolean => parameter(url, /^(x-(amz|goog)-)?signature$/i) !== undefined;
+
+const isVersion2 = (url: URL): boolean => url.searchParams.has("AWSAccessKeyId");
 
 /** Those that a script has to set. The browser sends the host and the length itself. */
 export function signedHeaders(url: URL): string[] {
+  // Version 2 lists none, but the SDKs repeat these two in the query.
+  if (isVersion2(url)) return ["content-type", "content-md5"].filter((name) => isInQuery(url, name));
   const names = (parameter(url, /^x-(amz|goog)-signedheaders$/i) ?? "").toLowerCase().split(";");
   return names.filter((name) => isHeaderName(name) && name !== "host" && name !== "content-length");
+}
+
+/** Headers that the script sets, and that a store accepts only if they are signed. */
+function unsignedHeaders({ url, headers }: FailingRequest): string[] {
+  if (isVersion2(url))
+    return headers.filter((name) => /^(content-(type|md5)$|x-amz-)/.test(name) && !isInQuery(url, name));
+  // Other stores are more lenient than AWS.
+  if (knownPlace(url)?.store !== AWS || !url.searchParams.has("X-Amz-SignedHeaders")) return [];
+  return headers.filter((name) => /^x-amz-(?!content-sha256)/.test(name) && !signedHeaders(url).includes(name));
 }
 
 function expiryOf(url: URL): Date | undefined {
@@ -36,8 +54,9 @@ function expiryOf(url: URL): Date | undefined {
 
 export const hasExpired = (url: URL): boolean => (expiryOf(url)?.getTime() ?? Number.POSITIVE_INFINITY) < Date.now();
 
-/** Why the store will refuse the URL, whatever the rules are. `sent` names the request's headers, if they are known. */
-export function signatureFinding(url: URL, method: string, sent: string[] | undefined): Finding | undefined {
+/** Why the store will refuse the URL, whatever the rules are. */
+export function signatureFinding(request: FailingRequest): Finding | undefined {
+  const { url, method, sent } = request;
   if (!isSigned(url)) return undefined;
   if (method === "PUT" && EMPTY_CHECKSUMS.test(parameter(url, /^x-amz-checksum-(crc|sha)/i) ?? "")) {
     return {
@@ -54,6 +73,14 @@ export function signatureFinding(url: URL, method: string, sent: string[] | unde
       fix: unsent.some(isForbidden)
         ? "Sign it without headers that only a browser may set."
         : "Set each signed header in the script, to exactly the signed value, or sign the URL without it.",
+    };
+  }
+  const unsigned = unsignedHeaders(request);
+  if (unsigned.length > 0) {
+    return {
+      cause: "presigned",
+      problem: `The script sets ${unsigned.map(quote).join(", ")}, which has to be signed, and the URL does not show that it is.`,
+      fix: "Sign the URL with the same header and value, such as ContentType or ACL, or leave the header out of the request.",
     };
   }
   if (!hasExpired(url)) return undefined;

@@ -1,14 +1,16 @@
 // set-cors why: from the browser's error to its cause and fix.
-import { plural } from "../../../infra/support/text.ts";
+import { plural, quote } from "../../../infra/support/text.ts";
 import { type Arguments, bucketName, usageError } from "../arguments.ts";
 import { requestFlags } from "../request-flags.ts";
 import { normalEndpoint } from "../store-options.ts";
 import { print, printJson, talk } from "../terminal.ts";
-import { diagnose, withLikelyMethod } from "./diagnose.ts";
+import { diagnose } from "./diagnose.ts";
 import { fix } from "./fix.ts";
 import { readEvidence } from "./input/read.ts";
+import { isGuessedWrite, withLikelyMethod } from "./likely-method.ts";
 import { type Report, reportJson, reportLines } from "./report.ts";
-import { completeRequest, type FailingRequest } from "./request.ts";
+import { completeRequest, type FailingRequest, safeUrl } from "./request.ts";
+import { isSigned } from "./signature.ts";
 import { knownPlace, type Place, placeUnder } from "./stores.ts";
 
 const MAX_REQUESTS = 10;
@@ -25,8 +27,9 @@ export async function why(args: Arguments): Promise<number> {
       `--bucket names one bucket, and requests to ${[...hosts].join(" and ")} failed. Give the one request that you mean.`,
     );
 
+  const placed = requests.slice(0, MAX_REQUESTS).map((request) => ({ request, place: placeOf(args, request.url) }));
   const results: { ok: boolean; json: object }[] = [];
-  for (const request of requests.slice(0, MAX_REQUESTS)) results.push(await explain(args, request));
+  for (const { request, place } of placed) results.push(await explain(args, request, place));
   if (requests.length > MAX_REQUESTS)
     talk(
       `${plural(requests.length - MAX_REQUESTS, "more failing request")} not checked. Fix these, then record again.`,
@@ -41,9 +44,19 @@ export async function why(args: Arguments): Promise<number> {
 function distinct(requests: FailingRequest[]): FailingRequest[] {
   const kinds = new Map<string, FailingRequest>();
   for (const request of requests) {
-    const { url, origin, method, headers, credentials, seen } = request;
+    const { url, origin, method, headers, expose, credentials, seen } = request;
     const bucket = knownPlace(url)?.bucket ?? url.pathname.split("/").slice(1, -1)[0];
-    const kind = JSON.stringify([url.origin, bucket, origin, method, headers, credentials, seen?.status]);
+    const kind = JSON.stringify([
+      url.origin,
+      bucket,
+      isSigned(url),
+      origin,
+      method,
+      headers,
+      expose,
+      credentials,
+      seen?.status,
+    ]);
     if (!kinds.has(kind)) kinds.set(kind, request);
   }
   const rank = ({ url, seen }: FailingRequest): number => (knownPlace(url) ? 0 : seen?.stage ? 1 : 2);
@@ -54,18 +67,23 @@ function placeOf(args: Arguments, url: URL): Partial<Place> {
   const [typedEndpoint, typedBucket] = [args.value("endpoint"), args.value("bucket")];
   const endpoint = typedEndpoint === undefined ? undefined : normalEndpoint(typedEndpoint);
   const own = endpoint ?? (process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);
-  return {
-    ...(knownPlace(url) ?? (own && URL.canParse(own) ? placeUnder(url, own) : undefined)),
-    ...(endpoint && { endpoint }),
-    ...(typedBucket !== undefined && { bucket: bucketName(typedBucket) }),
-  };
+  const shown = knownPlace(url) ?? (own && URL.canParse(own) ? placeUnder(url, own) : undefined);
+  const bucket = typedBucket === undefined ? shown?.bucket : bucketName(typedBucket);
+  if (shown?.bucket && shown.bucket !== bucket)
+    throw usageError(
+      `--bucket names ${quote(bucket)}, but ${safeUrl(url)} is in the bucket ${quote(shown.bucket)}. Leave --bucket out.`,
+    );
+  return { ...shown, ...(endpoint && { endpoint }), bucket };
 }
 
-async function explain(args: Arguments, asGiven: FailingRequest): Promise<{ ok: boolean; json: object }> {
-  const place = placeOf(args, asGiven.url);
+async function explain(
+  args: Arguments,
+  asGiven: FailingRequest,
+  place: Partial<Place>,
+): Promise<{ ok: boolean; json: object }> {
   const where = [knownPlace(asGiven.url)?.store, place.bucket && `bucket ${place.bucket}`].filter(Boolean).join(", ");
-  talk(`Asking ${asGiven.url.host}${where && ` (${where})`}, without keys or cookies.`);
-  const request = await withLikelyMethod(asGiven);
+  if (!asGiven.seen?.policy) talk(`Asking ${asGiven.url.host}${where && ` (${where})`}, without keys or cookies.`);
+  const request = await withLikelyMethod(asGiven, place);
   const show = (report: Report): { ok: boolean; json: object } => {
     if (!args.has("json")) print(reportLines(report, args.has("fix")).join("\n"));
     return { ok: report.finding.cause === "allowed", json: reportJson(report) };
@@ -79,6 +97,8 @@ async function explain(args: Arguments, asGiven: FailingRequest): Promise<{ ok: 
     return before;
   }
   const { change, finding } = await fix(args, report, rule);
-  const after = finding ? show({ request: { ...request, isMethodAssumed: false }, place, finding }) : before;
+  const after = finding
+    ? show({ request: { ...request, isMethodAssumed: isGuessedWrite(request) }, place, finding })
+    : before;
   return { ok: after.ok, json: { ...after.json, causeBefore: cause, change } };
 }

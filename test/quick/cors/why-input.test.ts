@@ -6,6 +6,7 @@ import { readFetchCall } from "../../../scripts/set-cors/why/input/fetch-call.ts
 import { readHar } from "../../../scripts/set-cors/why/input/har.ts";
 import { harEntries } from "../../../scripts/set-cors/why/input/har-entries.ts";
 import { completeRequest, originOf } from "../../../scripts/set-cors/why/request.ts";
+import { signatureFinding } from "../../../scripts/set-cors/why/signature.ts";
 import { knownPlace, placeUnder } from "../../../scripts/set-cors/why/stores.ts";
 
 const [U, O] = ["https://b.s3.amazonaws.com/a(1).png?v=1", "https://example.com"];
@@ -133,6 +134,15 @@ test("a HAR gives only the requests that failed as cross-origin requests", () =>
   const part = `${U}&partNumber=1&uploadId=x`;
   const failed = [entry(U, 200), entry(part, 200, undefined, { ...ALLOWS, ETag: "1" })];
   expect(readHar(har(...INNOCENT, ...failed), []).map(({ url }) => url)).toEqual([U, part]);
+});
+
+test.each([
+  ["b.s3.amazonaws.com", "host", "presigned"],
+  ["b.s3.amazonaws.com", "host;x-amz-acl", undefined],
+  ["ceph.example", "host", undefined],
+])("x-amz-acl sent to %s, with %s signed", (host, signed, cause) => {
+  const url = new URL(`https://${host}/k?x-amz-acl=private&X-Amz-SignedHeaders=${signed}&X-Amz-Signature=a`);
+  expect(signatureFinding({ url, method: "PUT", headers: ["x-amz-acl"] })?.cause).toBe(cause);
 });
 
 test("a HAR's method is read in any case", () => {

@@ -15,6 +15,9 @@ const PAGE = /(?:from origin|Origin|The page at) '?([a-z][\w+.-]*:\/\/[^\s']+|nu
 
 const urlsIn = (text: string, pattern: RegExp): string[] => [...text.matchAll(pattern)].map(([, url = ""]) => url);
 
+export const hasBrowserMessage = (text: string): boolean =>
+  /blocked by CORS policy|Cross-Origin Request Blocked|due to access control checks/.test(text);
+
 export function readConsole(pasted: string): Evidence[] {
   if (/^https?:\/\/\S+$/.test(pasted)) return [{ url: pasted, headers: [] }];
   const text = pasted.replace(/[‘’]/g, "'").replace(/[^\S\n]+/g, " ");
@@ -79,7 +82,9 @@ function seenIn(said: string, lineStatus: string | undefined, via: string | unde
   const isFirefox = /Cross-Origin Request Blocked|\([^\s()]+ ?: [^()]*CORS/.test(said);
   // Firefox words a refused preflight like a refused answer, and then adds a second message.
   const isPreflight =
-    /preflight|Access-Control-Allow-(Methods|Headers)/i.test(said.replace(/https?:\/\/\S+/g, "")) ||
+    /preflight (request|response)|CORS.preflight|Access-Control-Allow-(Methods|Headers)/i.test(
+      said.replace(/https?:\/\/\S+/g, ""),
+    ) ||
     (isFirefox && status !== undefined && /CORS request did not succeed/.test(said));
   const lacksOrigin =
     /Access-Control-Allow-Origin/.test(said) && !/redential|ultiple/.test(said.replace(/https?:\/\/\S+/g, ""));

@@ -4,7 +4,7 @@ import { decodeText, quote } from "../../../../infra/support/text.ts";
 import { Failure } from "../../../support/command.ts";
 import { type Arguments, usageError } from "../../arguments.ts";
 import { labelOf, readBytes } from "../../read-bytes.ts";
-import { readConsole } from "./console.ts";
+import { hasBrowserMessage, readConsole } from "./console.ts";
 import { readCurl } from "./curl.ts";
 import { type Evidence, InputError } from "./evidence.ts";
 import { readFetchCall } from "./fetch-call.ts";
@@ -53,11 +53,31 @@ function decoded(bytes: Buffer): string {
   return text;
 }
 
+/** A console's lines can start with a logged object too. */
+function isJsonFile(bytes: Buffer): boolean {
+  const start = bytes.toString("utf8", 0, 1024);
+  if (!/^\s*(```\w*\s*)?(\{|\[\s*\{)/.test(start)) return false;
+  return /"log"\s*:/.test(start) || bytes.length > MAX_TEXT_BYTES || !hasBrowserMessage(bytes.toString());
+}
+
+/** A call that was typed into the console shows the method and some headers. The message shows the rest. */
+function withTypedCall(messages: Evidence[], call: string): Evidence[] {
+  try {
+    const { url, method, headers } = readFetchCall(call);
+    return messages.map((one) =>
+      one.url === url ? { ...one, method: one.method ?? method, headers: [...one.headers, ...headers] } : one,
+    );
+  } catch (error) {
+    if (error instanceof InputError) return messages;
+    throw error;
+  }
+}
+
 /** `typed` is text from the command line, such as the URL that a message lacks. */
 function parse(content: Buffer, typed: string[], expose: string[]): Evidence[] {
   const isUtf16 = content.subarray(0, 4).includes(0);
   const bytes = isUtf16 ? Buffer.from(decoded(content)) : content;
-  if (/^\s*(```\w*\s*)?(\{|\[\s*\{)/.test(bytes.toString("utf8", 0, 1024))) {
+  if (isJsonFile(bytes)) {
     if (typed.length > 0) throw new InputError("A HAR file names its own requests. Give it alone.");
     return readHar(bytes, expose);
   }
@@ -74,7 +94,7 @@ function parse(content: Buffer, typed: string[], expose: string[]): Evidence[] {
   const curl = /^(?:[$%>] )?(curl(?:\.exe)?\s.*)/ms.exec(text)?.[1];
   if (curl) return [readCurl(curl)];
   const call = /^(?:await )?(fetch\(.*)/ms.exec(text)?.[1];
-  if (call) return [readFetchCall(call)];
+  if (call) return hasBrowserMessage(text) ? withTypedCall(readConsole(text), call) : [readFetchCall(call)];
   if (/^Invoke-WebRequest /m.test(text)) throw new InputError('It is PowerShell. Use "Copy as cURL" instead.');
   return readConsole(text);
 }
