@@ -35,9 +35,20 @@ function readDocument(text: string, parsers: Parsers, readOtherwise?: () => Foun
   }
 }
 
+function isStrictJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 function parse(text: string, parsers: Parsers): unknown {
   const syntax = detectSyntax(text);
   if (syntax === "xml") return parsers.xml().parseXml(text);
+  // Most files are plain JSON, which needs no rewriting.
+  if (syntax === "literal" && isStrictJson(text)) return parsers.json().parseJson(text);
   if (syntax === "literal") return parseLiteral(text, text, parsers);
   if (syntax === "properties") return parseLiteral(text, `{${text}\n}`, parsers);
   return parsers.yaml().parseYaml(text);
