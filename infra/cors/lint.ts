@@ -1,5 +1,6 @@
 // An error is what S3 would refuse. A warning is what it would store, but can never match or is dangerous.
-import { isPlainAscii, quote } from "../support/text.ts";
+import { isPlainAscii } from "../support/ascii.ts";
+import { quote } from "../support/text.ts";
 import { hidesExposed, takenBy } from "./coverage.ts";
 import { toXml } from "./dialects/render.ts";
 import { isHeaderName, isRequestHeader, isResponseHeader } from "./headers.ts";

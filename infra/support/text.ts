@@ -16,12 +16,8 @@ export function isGarbled(text: string): boolean {
   return text.includes("\ufffd") || text.includes("\0");
 }
 
-/** Lets a short run skip the patterns with Unicode properties, which take a millisecond each to compile. */
-export const isPlainAscii = (text: string): boolean => /^[ -~]*$/.test(text);
-
 /** Escapes the characters that would steer a terminal or hide in one. */
 export function printable(text: string): string {
-  if (isPlainAscii(text)) return text;
   const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) => character.split("").map(escapeUnit).join(""));
 }

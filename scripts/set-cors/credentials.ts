@@ -64,7 +64,6 @@ async function fetchKeys(profile: Profile, region: string): Promise<Keys> {
     profile: name,
     logger: { debug: silence, info: silence, warn: silence, error: silence },
     clientConfig: { requestHandler },
-    parentClientConfig: { requestHandler, profile: name, region },
     // The SDK asks before it has the source's keys, and crashes if those fail meanwhile. The plugin asks after.
     mfaCodeProvider: async () => "",
     clientPlugins: [assumingRoles(profile, () => clearTimeout(reminder))],
@@ -73,7 +72,7 @@ async function fetchKeys(profile: Profile, region: string): Promise<Keys> {
     // The whole chain would run a failed program again, hide its error and go on to another identity.
     const hasOwnSource = chain.length > 0 && fetchesItsKeys(profile);
     const provider = hasOwnSource ? (await loadIniProvider()).fromIni(options) : defaultProvider(options);
-    return await provider({ callerClientConfig: { profile: name, region: async () => region } });
+    return await provider({ callerClientConfig: { requestHandler, profile: name, region: async () => region } });
   } catch (error) {
     const message = unreachable
       ? `Cannot fetch credentials. ${unreachable}`

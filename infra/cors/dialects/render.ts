@@ -1,4 +1,5 @@
-import { isPlainAscii, printable } from "../../support/text.ts";
+import { isPlainAscii } from "../../support/ascii.ts";
+import { printable } from "../../support/text.ts";
 import type { CorsRule } from "../rule.ts";
 
 export const FORMATS = ["json", "cli", "xml", "cloudformation", "pulumi"] as const;

@@ -3,7 +3,7 @@ import { isHeaderName } from "../../../infra/cors/headers.ts";
 import type { CorsRequest } from "../../../infra/cors/match.ts";
 import { originFaults } from "../../../infra/cors/origin.ts";
 import { lowerCased } from "../../../infra/cors/rule.ts";
-import { printable, quote } from "../../../infra/support/text.ts";
+import { quote } from "../../../infra/support/text.ts";
 import { Failure } from "../../support/command.ts";
 import { usageError } from "../arguments.ts";
 import type { RequestFlags } from "../request-flags.ts";
@@ -22,7 +22,7 @@ export interface FailingRequest extends CorsRequest {
 }
 
 /** Without its query, which may hold a signature or a token. */
-export const safeUrl = (url: URL): string => printable(url.origin + url.pathname);
+export const safeUrl = (url: URL): string => url.origin + url.pathname;
 
 /** The origin of a page's URL, as a browser sends it. Never a pattern, since --fix stores it. */
 export function originOf(page: string): string | undefined {
