@@ -110,6 +110,17 @@ test("a misplaced argument is read or refused, and its secrets are not printed",
     expect(await setCors(args)).toMatchObject({ code, output: expect.not.stringMatching(/private/i) });
 });
 
+test("a host that is not named is not asked, even to guess the method", async () => {
+  const server = await serveForTest(() => ({ status: 403 }));
+  const url = `${server.url}/k?Signature=a`;
+  const why = (input) => setCorsAt(endpoint)("why", { input });
+  const mixed = `Mixed Content: The page at '${O}/' was loaded over HTTPS, but requested an insecure resource '${url}'.`;
+  expect((await why(mixed)).output).toMatch(/^browser-policy/);
+  expect(server.requests).toEqual([]);
+  expect((await why(chrome(url))).output).toMatch(/^Asking/);
+  expect(server.requests).not.toEqual([]);
+});
+
 test('--fix never allows the origin "null"', async () => {
   const { setCors, path, rules } = await setUp();
   expect(await setCors(`why ${endpoint}${path} --origin null --fix --yes`)).toMatchObject({

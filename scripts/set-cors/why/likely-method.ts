@@ -12,7 +12,7 @@ export async function withLikelyMethod(request: FailingRequest, place: Partial<P
   if (!isMethodAssumed || !seen) return request;
   // A browser has little reason to ask for a bucket itself, except to post an upload form.
   if (place.isBucketRoot && url.search === "") return { ...request, method: "POST" };
-  if (seen.stage === "response" || !isSigned(url) || hasExpired(url)) return request;
+  if (seen.policy || seen.stage === "response" || !isSigned(url) || hasExpired(url)) return request;
   const answer = await askToRead(request).catch(() => undefined);
   if (!answer || ![400, 403].includes(answer.status)) return request;
   // Any other refusal means that the signature fits a GET, unless ours lacked a signed header.
