@@ -8,8 +8,7 @@ import { diagnose } from "./diagnose.ts";
 import type { Finding } from "./finding.ts";
 import { isGuessedWrite } from "./likely-method.ts";
 import type { Report } from "./report.ts";
-import type { FailingRequest } from "./request.ts";
-import { isRead } from "./request.ts";
+import { type FailingRequest, isRead } from "./request.ts";
 
 /** R2 takes up to 30 seconds to apply a change that it already shows. */
 const PATIENCE_MS = 35_000;

@@ -46,7 +46,7 @@ function fixOf(report: Report): string | undefined {
 }
 
 function notesOf({ request, finding }: Report): string[] {
-  const isWorthSaying = request.isMethodAssumed && (request.seen !== undefined || request.method !== "GET");
+  const isWorthSaying = request.isMethodAssumed && request.seen !== undefined;
   return [
     ...(finding.notes ?? []),
     ...(isWorthSaying && finding.cause !== "unknown"

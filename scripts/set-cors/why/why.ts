@@ -27,6 +27,7 @@ export async function why(args: Arguments): Promise<number> {
       `--bucket names one bucket, and requests to ${[...hosts].join(" and ")} failed. Give the one request that you mean.`,
     );
 
+  // A wrong --bucket is refused before any request is fixed.
   const placed = requests.slice(0, MAX_REQUESTS).map((request) => ({ request, place: placeOf(args, request.url) }));
   const results: { ok: boolean; json: object }[] = [];
   for (const { request, place } of placed) results.push(await explain(args, request, place));
