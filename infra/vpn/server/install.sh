@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs at first boot, and is safe to run again.
+# Its unit runs it until it has worked once, so it has to get on from wherever a failure or a reboot left it.
 cd "$(dirname "$0")" || exit
 . ./common.sh
 export DEBIAN_FRONTEND=noninteractive
@@ -10,39 +10,51 @@ apt_get() {
     -o Dpkg::Options::=--force-confold --no-install-recommends "$@"
 }
 
-install_packages() {
-  apt_get update --error-on=any && apt_get install "$@"
+add_swap() {
+  fallocate -l 512M /swapfile && chmod 600 /swapfile && mkswap -q /swapfile && swapon /swapfile &&
+    echo '/swapfile none swap nofail' >>/etc/fstab
 }
 
 step "install packages"
-packages=(awscli jq nftables unattended-upgrades)
+# apt can need more memory than a nano has, and any server may be turned into one.
+grep -q swap /etc/fstab || add_swap || true
+packages=(curl ca-certificates jq nftables unattended-upgrades)
 if $WIREGUARD; then packages+=(wireguard-tools); fi
-if $PPTP; then packages+=(pptpd linux-image-amd64); fi
-retry install_packages "${packages[@]}"
+if $PPTP; then packages+=(pptpd "linux-image-$(dpkg --print-architecture)"); fi
+apt_get update --error-on=any
+# apt refuses to run after an interrupted dpkg. What dpkg cannot finish alone, apt does.
+dpkg --force-confold --configure -a || true
+apt_get install --fix-broken "${packages[@]}"
+
 printf 'APT::Periodic::%s "1";\n' Update-Package-Lists Unattended-Upgrade >/etc/apt/apt.conf.d/21shoestring-vpn
+# Debian waits up to 12 hours before it catches up on updates, and this server may run for one at a time.
+for timer in apt-daily apt-daily-upgrade; do
+  mkdir -p "/etc/systemd/system/$timer.timer.d"
+  printf '[Timer]\nRandomizedDelaySec=15m\n' >"/etc/systemd/system/$timer.timer.d/shoestring-vpn.conf"
+done
 
 if $PPTP; then
   # The cloud kernel has no PPP, and GRUB prefers it for as long as it is installed.
   step "remove the cloud kernel"
   printf 'Package: linux-image-*cloud*\nPin: version *\nPin-Priority: -1\n' >/etc/apt/preferences.d/shoestring-vpn
-  retry apt_get purge '?and(?installed,?name(^linux-image-.*cloud))'
+  sync
+  apt_get purge '?and(?installed,?name(^linux-image-.*cloud))'
 
   step "configure PPTP"
   cp pptpd.conf /etc/pptpd.conf
   cp pptpd-options /etc/ppp/pptpd-options
-  for server in $DNS_SERVERS; do echo "ms-dns $server" >>/etc/ppp/pptpd-options; done
   cp ip-up.sh /etc/ppp/ip-up.d/shoestring-vpn
 fi
 
 step "enable services"
-cp ./*.service ./*.timer /etc/systemd/system/
-systemctl daemon-reload
-systemctl enable shoestring-vpn.service shoestring-vpn-sync.timer
+systemctl enable --quiet --no-reload shoestring-vpn.service shoestring-vpn-poll.timer
+sync
+touch installed
 
 if $PPTP && [[ $(uname -r) == *cloud* ]]; then
   step "reboot into the generic kernel"
   # Waits for cloud-init, so that it records this boot as done.
-  systemd-run --no-block --property=After=cloud-final.service systemctl reboot
+  systemd-run --quiet --no-block --property=After=cloud-final.service systemctl reboot
 else
-  systemctl restart --no-block shoestring-vpn.service shoestring-vpn-sync.timer
+  systemctl restart --no-block shoestring-vpn.service shoestring-vpn-poll.timer
 fi

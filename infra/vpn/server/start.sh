@@ -2,29 +2,30 @@
 # Runs at every boot. The firewall is up before anything is forwarded.
 cd "$(dirname "$0")" || exit
 . ./common.sh
+rm -f "$RUN"/{started,versions,traffic}
 
 step "load the firewall"
 nft -f firewall.nft
-echo 1 >/proc/sys/net/ipv4/ip_forward
+# The kernel sizes this table by memory, to 8,192 or fewer, and drops new connections once it is full.
+sysctl -qw net.netfilter.nf_conntrack_{max=65536,buckets=65536,tcp_timeout_established=86400} net.ipv4.ip_forward=1
 
 if $WIREGUARD; then
   step "start WireGuard"
   [ -e /sys/class/net/wg0 ] || ip link add wg0 type wireguard
   ip address replace 10.128.0.1/10 dev wg0
-  # Left alone it would follow the VPC's 9001, and the internet gateway carries 1500.
-  ip link set wg0 mtu 1380 up
+  ip link set wg0 up
 fi
 
 step "read users from Parameter Store"
-rm -f /run/shoestring-vpn.versions
-retry ./sync.sh
+./sync.sh
 
 if $PPTP; then
   step "load PPP, which the cloud kernel lacks"
   modprobe -a ppp_async ppp_mppe
   step "start PPTP"
   systemctl start pptpd.service
-  retry bash -c 'ss -Hltn sport = 1723 | grep -q .'
+  timeout 60 bash -c 'until ss -Hltn sport = 1723 | grep -q .; do sleep 1; done'
 fi
 
+touch "$RUN/started"
 say ready
