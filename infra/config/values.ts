@@ -1,4 +1,5 @@
 // Schemas for values as people type them. Each message continues a sentence that starts with the value.
+import { domainToASCII } from "node:url";
 import type { Input } from "@pulumi/pulumi";
 import { z } from "zod";
 import { DAY_SECONDS, parseDuration } from "../support/duration.ts";
@@ -27,16 +28,35 @@ export function matching(
 
 export const lowerCase = (typed: string): string => typed.toLowerCase();
 
+/** The host name in whatever was pasted, such as `https://Example.com/`. Empty if there is more to it than that. */
+function hostOf(pasted: string): string {
+  const bare = pasted.replace(/^https?:\/\//i, "").replace(/\.?\/?$/, "");
+  return /[/?#\\]/.test(bare) ? "" : domainToASCII(bare);
+}
+
+export const domainName: z.ZodType<string> = matching(
+  /^([a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?\.)+[a-z][a-z0-9-]+$/,
+  "a domain name such as example.com",
+  hostOf,
+);
+
 export const flag: z.ZodType<boolean> = z.preprocess(
   (value) => String(value).trim(),
   z.stringbool("is not true or false"),
 );
 
-/** A whole number of seconds or days, or a duration such as 2h or 30d. */
-export function duration(unit: "seconds" | "days", min: number, max: number): z.ZodType<number> {
+export function wholeNumber(min: number, max: number): z.ZodType<number> {
+  const fits = (typed: string): boolean => /^\d+$/.test(typed) && Number(typed) >= min && Number(typed) <= max;
+  return text.refine(fits, `is not a whole number from ${min} to ${max}`).transform(Number);
+}
+
+const UNIT_SECONDS = { seconds: 1, minutes: 60, days: DAY_SECONDS };
+
+/** A whole number of the unit, or a duration such as 2h or 30d. */
+export function duration(unit: keyof typeof UNIT_SECONDS, min: number, max: number): z.ZodType<number> {
   const example = unit === "days" ? "30d" : "2h";
   const message = `is not a whole number of ${unit} from ${min} to ${max}, or a duration in that range such as ${example}`;
-  const count = (typed: string): number => parseDuration(typed, unit === "days" ? DAY_SECONDS : 1) ?? Number.NaN;
+  const count = (typed: string): number => parseDuration(typed, UNIT_SECONDS[unit]) ?? Number.NaN;
   return text.refine((typed) => count(typed) >= min && count(typed) <= max, message).transform(count);
 }
 

@@ -1,7 +1,7 @@
 // What the dynamic providers share.
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
-import { ApiError } from "./api-error.ts";
+import { ApiError } from "../support/api-error.ts";
 
 /** A provider's `check`, which also runs in previews. `findProblem` gives the reason to stop, if any. */
 export function guard<Inputs>(

@@ -1,42 +1,13 @@
-// Reads the zone through the provider. Each refusal names the permission that the token lacks.
+// Reads what a site needs of its zone.
 import * as cloudflare from "@pulumi/cloudflare";
 import type * as pulumi from "@pulumi/pulumi";
-import { Refusal } from "../support/refusal.ts";
-import { messageOf, printable } from "../support/text.ts";
-import { unlessGone } from "./api-error.ts";
+import { type Connection, persist } from "../clouds/cloudflare/api.ts";
+import { explain, findAddressRecords } from "../clouds/cloudflare/lookups.ts";
+import { callRecord } from "../clouds/cloudflare/record.ts";
+import { unlessGone } from "../support/api-error.ts";
 import { CACHE_PHASE } from "./cache-rules.ts";
-import { type Connection, persist } from "./cloudflare/api.ts";
-import { callRecord } from "./cloudflare/record.ts";
-import { zoneCandidates } from "./hosts.ts";
 import type { DnsRecord } from "./record-plan.ts";
 import type { Rule } from "./rule-plan.ts";
-
-export type Zone = cloudflare.types.output.GetZonesResult;
-
-function explain(what: string, permission: string): (error: unknown) => never {
-  return (error) => {
-    const said = messageOf(error)
-      .replace(/\s+/g, " ")
-      .replace(/.*failed to make http request:? /, "");
-    const advice = /: 40[13] |"code": ?(6003|9106)/.test(said)
-      ? `Set CLOUDFLARE_API_TOKEN, or the provider's apiToken, to a token with the permission ${permission}.`
-      : "Run this again.";
-    throw new Refusal(
-      `Nothing was changed: cannot read ${what} on Cloudflare. ${advice}\n  ${printable(said.slice(0, 400))}`,
-    );
-  };
-}
-
-export async function findZone(domain: string, parent: pulumi.Resource): Promise<Zone> {
-  for (const name of zoneCandidates(domain)) {
-    const { results } = await cloudflare.getZones({ name }, { parent }).catch(explain(name, "Zone / Zone / Read"));
-    const zone = results?.find(({ status }) => status === "active") ?? results?.[0];
-    if (zone) return zone;
-  }
-  throw new Refusal(
-    `Cloudflare shows no zone for ${domain}. Add the domain to your Cloudflare account, and give the API token Zone Read on it.`,
-  );
-}
 
 /** The host's A, AAAA and CNAME records, and the one with `ownId` wherever it is now. */
 export async function findRecords(
@@ -46,15 +17,12 @@ export async function findRecords(
   connection: Connection,
   parent: pulumi.Resource,
 ): Promise<DnsRecord[]> {
-  const refuse = explain(`the DNS records of ${host}`, "Zone / DNS / Read");
-  // By type, because the provider can crash on a list that mixes in CAA records.
-  const lists = await Promise.all(
-    ["CNAME", "A", "AAAA"].map((type) => cloudflare.getDnsRecords({ zoneId, name: { exact: host }, type }, { parent })),
-  ).catch(refuse);
-  const found = lists.flatMap(({ results }) => results ?? []);
+  const found = await findAddressRecords(zoneId, host, parent);
   if (!ownId || found.some(({ id }) => id === ownId)) return found;
   // Not through the provider, which logs an error for a record that is gone.
-  const own = await unlessGone(persist(() => callRecord(connection, "GET", zoneId, ownId))).catch(refuse);
+  const own = await unlessGone(persist(() => callRecord(connection, "GET", zoneId, ownId))).catch(
+    explain(`the DNS records of ${host}`, "Zone / DNS / Read"),
+  );
   return own ? [...found, { ...own, comment: "", tags: [], modifiedOn: own.modified_on }] : found;
 }
 

@@ -1,9 +1,9 @@
 // Asks Cloudflare what would otherwise make an up fail half-way: the plan's limit, and the token's permissions.
 import * as pulumi from "@pulumi/pulumi";
-import { ApiError } from "./api-error.ts";
-import { type Call, type Connection, cloudflare, needs, persist } from "./cloudflare/api.ts";
+import { type Call, type Connection, cloudflare, needs, persist } from "../clouds/cloudflare/api.ts";
+import type { Zone } from "../clouds/cloudflare/lookups.ts";
+import { ApiError } from "../support/api-error.ts";
 import { scriptPath, WORKERS_EDIT } from "./cloudflare/script.ts";
-import type { Zone } from "./lookups.ts";
 import type { RulePlan } from "./rule-plan.ts";
 
 const FEWEST_RULES = 10;

@@ -1,15 +1,8 @@
 import { z } from "zod";
 import { googleRegion, regionRepairs } from "../clouds/google-regions.ts";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
-import { duration, flag, input, list, matching, oneOf } from "../config/values.ts";
+import { domainName, duration, flag, input, list, matching, oneOf } from "../config/values.ts";
 import { bypassExpression, MAX_EXPRESSION_LENGTH } from "./cache-rules.ts";
-import { hostOf } from "./hosts.ts";
-
-const domain = matching(
-  /^([a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?\.)+[a-z][a-z0-9-]+$/,
-  "a domain name such as example.com",
-  hostOf,
-);
 
 const netlifySite = matching(
   /^[a-z0-9][a-z0-9-]{0,62}$/,
@@ -43,7 +36,7 @@ export const purger: z.ZodType<Purger> = oneOf("cloudflare", "google");
 
 export const siteSettings = defineSettings(
   {
-    domain: setting(domain, "example.com"),
+    domain: setting(domainName, "example.com"),
     netlifySite: setting(netlifySite, "my-site"),
     edgeTtlSeconds: setting(duration("seconds", 1, 31_536_000).optional(), "86400"),
     bypassPaths: setting(list(pathPrefix, { mayBeEmpty: true }).default([]), "/api/,/admin/"),

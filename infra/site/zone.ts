@@ -1,12 +1,13 @@
 // Looks at the zone and at state before anything is created, and reports all that is in the way at once.
 import { createHash } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
+import { type Connection, configuredConnection } from "../clouds/cloudflare/api.ts";
+import { findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
 import { Refusal } from "../support/refusal.ts";
-import { type Connection, configuredConnection } from "./cloudflare/api.ts";
 import { providerConnection } from "./cloudflare/resources.ts";
 import type { History } from "./history.ts";
 import { hostsOf } from "./hosts.ts";
-import { findRecords, findRuleset, findSslMode, findZone, type Zone } from "./lookups.ts";
+import { findRecords, findRuleset, findSslMode } from "./lookups.ts";
 import { TOO_SOON } from "./netlify/domain.ts";
 import { checkPermissions, checkRuleLimit, type Writes } from "./preflight.ts";
 import { asPreviewed } from "./previewed.ts";

@@ -14,9 +14,9 @@ export class GuardedComponent extends pulumi.ComponentResource {
   }
 
   /** The SDK logs in order and waits for the URN, so a warning given at once would hold back the guard's refusal. */
-  protected warn(warnings: string[]): void {
-    this.urn.apply(() => {
-      for (const warning of warnings) pulumi.log.warn(aimedAt(["--stack", pulumi.getStack()], warning), this);
+  protected warn(warnings: string[] | Promise<string[]>): void {
+    this.urn.apply(async () => {
+      for (const warning of await warnings) pulumi.log.warn(aimedAt(["--stack", pulumi.getStack()], warning), this);
     });
   }
 }

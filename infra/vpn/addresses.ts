@@ -2,6 +2,10 @@ import { createHash } from "node:crypto";
 
 export const VPC_RANGE = "10.0.0.0/24";
 export const WIREGUARD_PORT = 51820;
+export const WIREGUARD_MTU = 1280;
+
+/** Tunnel clients cannot reach these. server/firewall.nft has the same list. */
+export const PRIVATE_RANGES = ["10.0.0.0/8", "100.64.0.0/10", "169.254.0.0/16", "172.16.0.0/12", "192.168.0.0/16"];
 
 // The second octet at which each protocol's /10 starts. server/firewall.nft covers both as 10.128.0.0/9.
 const FIRST_BLOCK = { wireguard: 128, pptp: 192 };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { mapValues } from "../support/records.ts";
 import { clientFiles, type VpnClient } from "./profiles.ts";
+import { parseRoutes, type Routes } from "./routes.ts";
 
 const clientsOutput: z.ZodType<Record<string, VpnClient>> = z.record(
   z.string(),
@@ -14,16 +15,23 @@ const clientsOutput: z.ZodType<Record<string, VpnClient>> = z.record(
         address: z.string(),
         serverPublicKey: z.string(),
         dnsServers: z.array(z.string()),
+        ports: z.array(z.number()).optional(),
+        mtu: z.number().optional(),
       })
       .optional(),
   }),
 );
 
-/** File contents by user and file name, from a stack's outputs, of which `clients` is a MicroVpn's. They hold keys. */
-export function vpnClientFiles(outputs: unknown): Record<string, Record<string, string>> {
+export function vpnClients(outputs: unknown): Record<string, VpnClient> {
   const { data } = z.object({ clients: clientsOutput }).safeParse(outputs);
-  if (data) return mapValues(data.clients, clientFiles);
+  if (data) return data.clients;
   throw new Error(
     "These outputs have no readable `clients`. Export MicroVpn's clients under that name, and read them with: pulumi stack output --json --show-secrets",
   );
+}
+
+/** File contents by user and file name, from a stack's outputs, of which `clients` is a MicroVpn's. They hold keys. */
+export function vpnClientFiles(outputs: unknown, routes: Routes = {}): Record<string, Record<string, string>> {
+  const parsed = parseRoutes(routes);
+  return mapValues(vpnClients(outputs), (client) => clientFiles(client, parsed));
 }

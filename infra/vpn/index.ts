@@ -1,21 +1,23 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { z } from "zod";
-import { refuseNewRegion } from "../clouds/aws.ts";
 import { parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
+import { known } from "../state/stored.ts";
 import { mapValues } from "../support/records.ts";
+import { type Findings, guardVpn } from "./guard.ts";
 import { createInstance } from "./instance.ts";
 import { createNetwork } from "./network.ts";
 import { createParameters } from "./parameters.ts";
-import type { VpnClient } from "./profiles.ts";
-import { vpnSettings, vpnWarnings } from "./settings.ts";
+import type { VpnClient, VpnProbe } from "./profiles.ts";
+import { vpnSettings } from "./settings.ts";
+import { vpnWarnings } from "./warnings.ts";
 
 export { vpnClientFiles } from "./client-files.ts";
-export type { VpnClient } from "./profiles.ts";
+export type { VpnClient, VpnProbe } from "./profiles.ts";
+export type { Routes as VpnRoutes } from "./routes.ts";
 
 export interface MicroVpnArgs {
-  /** One name for each device that connects, 100 at most. */
+  /** One name for each device that connects, 100 at most. With none, nobody can. */
   users: string[];
   /** PPTP passwords by user. @default generated once and kept */
   passwords?: Record<string, pulumi.Input<string>>;
@@ -23,6 +25,18 @@ export interface MicroVpnArgs {
   pptp?: boolean;
   /** @default true */
   wireguard?: boolean;
+  /** WireGuard's UDP port. @default 51820 */
+  wireguardPort?: number;
+  /** More UDP ports that reach WireGuard, each with a client file. @default 443, 123 and 53, as far as the security group has room */
+  fallbackPorts?: number[];
+  /** The tunnels' MTU. A path has to carry 60 bytes more. @default 1280 */
+  mtu?: number;
+  /** Stops the server once no client has carried traffic for this long. @default 0, which is never */
+  idleMinutes?: number;
+  /** Without one, a stopped server costs only its disk, and has a new address at each start. That needs `pptp: false`. @default true */
+  elasticIp?: boolean;
+  /** A name in your Cloudflare zone, which client files hold instead of the address. It needs @pulumi/cloudflare. @default none */
+  hostname?: string;
   /** The IPv4 ranges that may connect. @default anywhere */
   allowedRanges?: string[];
   /** One or two public resolvers for clients. @default 1.1.1.1 and 9.9.9.9 */
@@ -31,7 +45,7 @@ export interface MicroVpnArgs {
   sshPublicKey?: string;
   /** @default no SSH */
   sshRanges?: string[];
-  /** An x86-64 type. @default t3.micro */
+  /** An x86-64 or ARM type. @default t3.micro */
   instanceType?: string;
   /** `standard` slows a busy server down; `unlimited` bills for the extra CPU. @default standard */
   cpuCredits?: "standard" | "unlimited";
@@ -41,26 +55,32 @@ export interface MicroVpnArgs {
   ami?: string;
 }
 
-const MOVE =
-  "To move, deploy a second stack (pulumi stack init vpn.new) in the new region, hand out its client files, and destroy this one.";
-
 /** A PPTP and WireGuard server on one small EC2 instance. */
 export class MicroVpn extends GuardedComponent {
   readonly vpc: aws.ec2.Vpc;
   readonly securityGroup: aws.ec2.SecurityGroup;
   readonly instance: aws.ec2.Instance;
-  /** The Elastic IP, which outlives a replacement of the instance. */
+  /**
+   * The Elastic IP, which outlives a replacement of the instance. Without one it is `hostname`, or else the address that
+   * Pulumi last saw, which is empty if the server was stopped.
+   */
   readonly address: pulumi.Output<string>;
+  /** Cloudflare's ids for the record of `hostname`. */
+  readonly dnsRecord: pulumi.Output<{ zoneId: string; id: string } | undefined>;
+  /** What `verify` shakes hands with. Secret, and undefined with `wireguard` off. */
+  readonly probe: pulumi.Output<VpnProbe | undefined>;
   /** What each user needs to connect. Secret. */
   readonly clients: pulumi.Output<Record<string, VpnClient>>;
 
   constructor(name: string, args: MicroVpnArgs, opts?: pulumi.ComponentResourceOptions) {
     const values = parseArgs(vpnSettings, args, `MicroVpn ${name}`);
-    super("shoestring:index:MicroVpn", name, opts, (stored, component) => {
-      const vpc = stored.child("aws:ec2/vpc:Vpc", `${name}-vpc`, z.object({ region: z.string() }));
-      return refuseNewRegion(vpc?.region, MOVE, component);
+    let findings: Findings = { warnings: [] };
+    super("shoestring:index:MicroVpn", name, opts, async (stored, component) => {
+      findings = await guardVpn(name, values, stored, component);
     });
-    this.warn(vpnWarnings(values));
+    // The component has its URN once the guard has passed.
+    const guarded = known(this.urn).then(() => findings);
+    this.warn(guarded.then(({ warnings }) => [...vpnWarnings(values), ...warnings]));
 
     const network = createNetwork(name, values, this);
     const parameters = createParameters(name, values, network.vpc, this);
@@ -68,18 +88,25 @@ export class MicroVpn extends GuardedComponent {
     this.securityGroup = network.securityGroup;
     this.instance = createInstance(name, values, network, parameters, this);
 
-    const elasticIp = new aws.ec2.Eip(`${name}-address`, { domain: "vpc", tags: { Name: name } }, { parent: this });
-    new aws.ec2.EipAssociation(
-      `${name}-address-link`,
-      { allocationId: elasticIp.allocationId, instanceId: this.instance.id },
-      { parent: this, deleteBeforeReplace: true },
-    );
-    this.address = elasticIp.publicIp;
+    const elasticIp = values.elasticIp ? attachElasticIp(name, this.instance, this) : undefined;
+    this.address = elasticIp ?? pulumi.output(values.hostname ?? this.instance.publicIp);
+    this.dnsRecord = pulumi.output(guarded.then(({ createRecord }) => createRecord?.(this.instance, elasticIp)));
+    this.probe = parameters.probe;
     this.clients = pulumi.secret(
       pulumi
-        .all([this.address, pulumi.output(parameters.credentials)])
+        .all([values.hostname ?? this.address, pulumi.output(parameters.credentials)])
         .apply(([server, credentials]) => mapValues(credentials, (held, user) => ({ user, server, ...held }))),
     );
     this.registerOutputs();
   }
+}
+
+function attachElasticIp(name: string, instance: aws.ec2.Instance, parent: pulumi.Resource): pulumi.Output<string> {
+  const elasticIp = new aws.ec2.Eip(`${name}-address`, { domain: "vpc", tags: { Name: name } }, { parent });
+  new aws.ec2.EipAssociation(
+    `${name}-address-link`,
+    { allocationId: elasticIp.allocationId, instanceId: instance.id },
+    { parent, deleteBeforeReplace: true },
+  );
+  return elasticIp.publicIp;
 }

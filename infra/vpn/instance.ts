@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { lookUp } from "../clouds/aws.ts";
+import { type Architecture, architectureOf } from "./instance-types.ts";
 import type { Network } from "./network.ts";
 import type { Parameters } from "./parameters.ts";
 import type { VpnValues } from "./settings.ts";
@@ -19,17 +20,14 @@ export function createInstance(
     ? new aws.ec2.KeyPair(`${name}-ssh`, { publicKey: values.sshPublicKey }, { parent })
     : undefined;
   const { pptp, wireguard } = values;
-  // WireGuard's resolvers are in the profiles, so without PPTP a change need not replace the server.
-  const dnsServers = pptp ? values.dnsServers : [];
+  const architecture = architectureOf(values.instanceType);
   return new aws.ec2.Instance(
     `${name}-instance`,
     {
-      ami: values.ami ?? newestDebian(parent),
+      ami: values.ami ?? newestDebian(architecture, parent),
       instanceType: network.instanceType,
       subnetId: network.subnet.id,
       vpcSecurityGroupIds: [network.securityGroup.id],
-      // The first boot downloads packages before the Elastic IP is attached.
-      associatePublicIpAddress: true,
       iamInstanceProfile: parameters.instanceProfile.name,
       keyName: keyPair?.keyName,
       // A forwarded packet is one hop too far, so tunnel clients could get no token even without the firewall.
@@ -38,23 +36,24 @@ export function createInstance(
       creditSpecification: /^t\d/.test(values.instanceType) ? { cpuCredits: values.cpuCredits } : undefined,
       userData: pulumi
         .all([network.vpc.region, parameters.path])
-        .apply(([region, parameterPath]) => renderUserData({ region, parameterPath, pptp, wireguard, dnsServers })),
+        .apply(([region, parameterPath]) => renderUserData({ region, parameterPath, pptp, wireguard })),
       // cloud-init runs user-data once for each instance, so a restart would not apply a change.
       userDataReplaceOnChange: true,
       tags: { Name: name },
     },
     {
       parent,
-      dependsOn: [network.online, parameters.readPolicy, parameters.server],
-      // A stopped instance reports no public address, which would also count as a reason to replace it.
-      ignoreChanges: ["associatePublicIpAddress", ...(values.ami ? [] : ["ami"])],
+      dependsOn: [network.online, parameters.readPolicy, ...parameters.neededAtBoot],
+      ignoreChanges: values.ami ? [] : ["ami"],
+      // An instance that loses its Elastic IP gets another address only minutes after the run, too late for the outputs.
+      replacementTrigger: `${architecture}, ${values.elasticIp ? "elastic" : "automatic"} address`,
     },
   );
 }
 
-function newestDebian(parent: pulumi.Resource): pulumi.Output<string> {
+function newestDebian(architecture: Architecture, parent: pulumi.Resource): pulumi.Output<string> {
   // The 2 starts the date, and keeps out the backports images.
-  const filters = [{ name: "name", values: ["debian-13-amd64-2*"] }];
+  const filters = [{ name: "name", values: [`debian-13-${architecture}-2*`] }];
   const image = lookUp(parent, () =>
     aws.ec2.getAmi({ owners: [DEBIAN_ACCOUNT], mostRecent: true, filters }, { parent }),
   );

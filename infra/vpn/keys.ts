@@ -1,4 +1,4 @@
-import { createPrivateKey, createPublicKey, randomBytes, randomInt } from "node:crypto";
+import { createPrivateKey, createPublicKey, type KeyObject, randomBytes, randomInt } from "node:crypto";
 
 // No 0, O, 1, l or I: people type these passwords.
 const ALPHABET = "abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789";
@@ -19,8 +19,15 @@ export function randomKey(): string {
   return key.toString("base64");
 }
 
-export function publicKeyOf(privateKey: string): string {
+export function privateKeyObject(privateKey: string): KeyObject {
   const key = Buffer.concat([X25519_PKCS8_HEADER, Buffer.from(privateKey, "base64")]);
-  const publicKey = createPublicKey(createPrivateKey({ key, format: "der", type: "pkcs8" }));
+  return createPrivateKey({ key, format: "der", type: "pkcs8" });
+}
+
+export const publicKeyObject = (bytes: Buffer): KeyObject =>
+  createPublicKey({ key: { kty: "OKP", crv: "X25519", x: bytes.toString("base64url") }, format: "jwk" });
+
+export function publicKeyOf(privateKey: string): string {
+  const publicKey = createPublicKey(privateKeyObject(privateKey));
   return publicKey.export({ format: "der", type: "spki" }).subarray(-32).toString("base64");
 }

@@ -2,7 +2,8 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { lookUp } from "../clouds/aws.ts";
 import { Refusal } from "../support/refusal.ts";
-import { VPC_RANGE, WIREGUARD_PORT } from "./addresses.ts";
+import { VPC_RANGE } from "./addresses.ts";
+import { ingressRules } from "./ports.ts";
 import type { VpnValues } from "./settings.ts";
 
 export interface Network {
@@ -25,6 +26,9 @@ export function createNetwork(name: string, values: VpnValues, parent: pulumi.Re
     {
       vpcId: vpc.id,
       cidrBlock: VPC_RANGE,
+      // The first boot downloads packages before any Elastic IP is attached. Set on the instance, this would read as
+      // changed whenever the instance is stopped.
+      mapPublicIpOnLaunch: true,
       availabilityZone: zones.apply(([first]) => values.availabilityZone ?? first),
     },
     // A zone that starts to offer the type must not move the server. A new subnet needs the old one's range.
@@ -57,21 +61,6 @@ export function createNetwork(name: string, values: VpnValues, parent: pulumi.Re
     );
   });
   return { vpc, subnet, securityGroup, online, instanceType };
-}
-
-function ingressRules({
-  pptp,
-  wireguard,
-  allowedRanges,
-  sshRanges,
-}: VpnValues): aws.types.input.ec2.SecurityGroupIngress[] {
-  const rules = [
-    { open: pptp, description: "PPTP control", protocol: "tcp", port: 1723, cidrBlocks: allowedRanges },
-    { open: pptp, description: "PPTP data (GRE)", protocol: "47", port: 0, cidrBlocks: allowedRanges },
-    { open: wireguard, description: "WireGuard", protocol: "udp", port: WIREGUARD_PORT, cidrBlocks: allowedRanges },
-    { open: sshRanges !== undefined, description: "SSH", protocol: "tcp", port: 22, cidrBlocks: sshRanges },
-  ];
-  return rules.flatMap(({ open, port, ...rule }) => (open ? [{ ...rule, fromPort: port, toPort: port }] : []));
 }
 
 function zonesOffering(

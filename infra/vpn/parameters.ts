@@ -1,19 +1,21 @@
-// Secrets reach the server through Parameter Store, never through user-data.
+// Secrets, and settings that can change on a running server, reach it through Parameter Store.
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { checkedSecret } from "../config/args.ts";
 import { generatedSecret } from "../support/generated-secret.ts";
 import { tunnelAddress } from "./addresses.ts";
 import { publicKeyOf, randomKey, randomPassword } from "./keys.ts";
-import type { VpnClient } from "./profiles.ts";
+import { wireguardPorts } from "./ports.ts";
+import type { VpnClient, VpnProbe } from "./profiles.ts";
 import { pptpPassword, type VpnValues } from "./settings.ts";
 
 export interface Parameters {
   path: pulumi.Output<string>;
-  server: aws.ssm.Parameter;
+  neededAtBoot: aws.ssm.Parameter[];
   instanceProfile: aws.iam.InstanceProfile;
   readPolicy: aws.iam.RolePolicy;
   credentials: Record<string, pulumi.Output<Pick<VpnClient, "pptp" | "wireguard">>>;
+  probe: pulumi.Output<VpnProbe | undefined>;
 }
 
 export function createParameters(
@@ -24,21 +26,35 @@ export function createParameters(
 ): Parameters {
   // The VPC's id keeps two stacks in one account apart.
   const path = pulumi.interpolate`/shoestring-vpn/${vpc.id}`;
-  const store = (suffix: string, leaf: string, value: object): aws.ssm.Parameter =>
-    new aws.ssm.Parameter(
+  // One at a time: Parameter Store answers writes side by side with TooManyUpdates, which the provider does not retry.
+  let previous: aws.ssm.Parameter | undefined;
+  const store = (suffix: string, leaf: string, value: object): aws.ssm.Parameter => {
+    previous = new aws.ssm.Parameter(
       `${name}-${suffix}`,
       {
         name: pulumi.interpolate`${path}/${leaf}`,
         type: "SecureString",
         value: pulumi.secret(pulumi.jsonStringify(value)),
       },
-      { parent },
+      { parent, dependsOn: previous },
     );
+    return previous;
+  };
 
   // Keys and passwords exist whichever protocols are on, so that switching one off and on again keeps them.
   const serverKey = generatedSecret(`${name}-server-key`, randomKey(), parent);
   const server = store("server", "server", { privateKey: serverKey });
   const serverPublicKey = serverKey.apply(publicKeyOf);
+  const probeKey = generatedSecret(`${name}-probe-key`, randomKey(), parent);
+  const { dnsServers, mtu, idleMinutes } = values;
+  const ports = wireguardPorts(values);
+  const settings = store("settings", "settings", {
+    dnsServers,
+    ports,
+    mtu,
+    idleMinutes,
+    probeKey: probeKey.apply(publicKeyOf),
+  });
   const ownPasswords = new Map(Object.entries(values.passwords));
 
   // One parameter for each user stays far below the 4 KB limit however many there are.
@@ -57,11 +73,17 @@ export function createParameters(
     });
     const held = pulumi.output({
       ...(values.pptp && { pptp: { password } }),
-      ...(values.wireguard && { wireguard: { privateKey, address, serverPublicKey, dnsServers: values.dnsServers } }),
+      ...(values.wireguard && { wireguard: { privateKey, address, serverPublicKey, dnsServers, ports, mtu } }),
     });
     return [user, held] as const;
   });
-  return { path, server, credentials: Object.fromEntries(credentials), ...createReader(name, path, vpc, parent) };
+  return {
+    path,
+    neededAtBoot: [server, settings],
+    credentials: Object.fromEntries(credentials),
+    probe: pulumi.secret(values.wireguard ? { privateKey: probeKey, serverPublicKey, ports } : undefined),
+    ...createReader(name, path, vpc, parent),
+  };
 }
 
 function createReader(

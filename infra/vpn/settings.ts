@@ -1,13 +1,25 @@
 import { z } from "zod";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
-import { flag, input, list, lowerCase, matching, oneOf, text } from "../config/values.ts";
+import {
+  domainName,
+  duration,
+  flag,
+  input,
+  list,
+  lowerCase,
+  matching,
+  oneOf,
+  text,
+  wholeNumber,
+} from "../config/values.ts";
 import { slipFor } from "../support/suggest.ts";
 import { quote } from "../support/text.ts";
-import { tunnelAddress } from "./addresses.ts";
+import { PRIVATE_RANGES, tunnelAddress, WIREGUARD_MTU, WIREGUARD_PORT } from "./addresses.ts";
+import { FALLBACK_PORTS, ingressRules, MAX_FIREWALL_RULES } from "./ports.ts";
+import { range, subtract } from "./ranges.ts";
 
 /** pptpd, as Debian builds it, takes 100 connections. */
 const MAX_USERS = 100;
-const MAX_FIREWALL_RULES = 60;
 
 // A name goes into file names, a Parameter Store path and chap-secrets, so it is held to what all of them take.
 const userName = matching(
@@ -37,16 +49,6 @@ export const pptpPassword: z.ZodType<string> = z
   .regex(/^(?!.*\{\{)/, "must not hold {{, which Parameter Store refuses")
   .regex(/^(?! ).*(?<! )$/s, "must not start or end with a space");
 
-const isNetwork = (range: string): boolean => {
-  const [address = "", bits] = range.split("/");
-  return address.split(".").reduce((sum, octet) => sum * 256 + Number(octet), 0) % 2 ** (32 - Number(bits)) === 0;
-};
-
-const range = text
-  .transform((typed) => (z.ipv4().safeParse(typed).success ? `${typed}/32` : typed))
-  .pipe(z.cidrv4({ error: "is not an IPv4 address or a range such as 203.0.113.0/24", abort: true }))
-  .refine(isNetwork, "has bits set after its prefix: give the range's first address, or the address alone");
-
 // Of what 203.0.113.7/24 may mean, this lets in the fewest.
 const addressAlone = (typed: string): string[] => [typed.replace(/\/.*/, "")];
 
@@ -55,19 +57,29 @@ const withSizeRespelt = (typed: string): string[] => [
 ];
 
 const resolver = text
-  .pipe(z.ipv4("is not an IPv4 address"))
+  .pipe(z.ipv4({ error: "is not an IPv4 address", abort: true }))
   .refine(
-    (address) =>
-      !/^(0|10|127|169\.254|192\.168|172\.(1[6-9]|2\d|3[01])|100\.(6[4-9]|[7-9]\d|1[01]\d|12[0-7]))\./.test(address),
+    (address) => subtract([`${address}/32`], [...PRIVATE_RANGES, "0.0.0.0/8", "127.0.0.0/8"]).length > 0,
     "is a private address, which tunnel clients cannot reach",
   );
 
+const port = wholeNumber(1, 65_535).refine(
+  (number) => number !== 68,
+  "is the port that the server's DHCP client needs",
+);
+
 export const vpnSettings = defineSettings(
   {
-    users: setting(list(userName), "laptop,phone", { repairs: userNamesLike }),
+    users: setting(list(userName, { mayBeEmpty: true }), "laptop,phone", { repairs: userNamesLike }),
     passwords: setting(z.record(z.string(), input(pptpPassword)).default({}), "USER", { secret: "each" }),
     pptp: setting(flag.default(true), "true"),
     wireguard: setting(flag.default(true), "true"),
+    wireguardPort: setting(port.default(WIREGUARD_PORT), "51820"),
+    fallbackPorts: setting(list(port, { mayBeEmpty: true }).optional(), FALLBACK_PORTS.join()),
+    mtu: setting(wholeNumber(576, 1440).default(WIREGUARD_MTU), "1280"),
+    idleMinutes: setting(duration("minutes", 0, 10_080).default(0), "0"),
+    elasticIp: setting(flag.default(true), "true"),
+    hostname: setting(domainName.optional(), "vpn.example.com"),
     allowedRanges: setting(list(range).default(["0.0.0.0/0"]), "203.0.113.0/24", { repairs: addressAlone }),
     dnsServers: setting(list(resolver).default(["1.1.1.1", "9.9.9.9"]), "1.1.1.1,9.9.9.9"),
     sshPublicKey: setting(
@@ -87,8 +99,8 @@ export const vpnSettings = defineSettings(
     sshRanges: setting(list(range).optional(), "203.0.113.7", { repairs: addressAlone }),
     instanceType: setting(
       matching(
-        /^(?!a1|[a-z]+\d+g)[a-z][a-z0-9-]*\.(nano|micro|small|medium|\d*x?large|metal[a-z0-9-]*)$/,
-        "an x86-64 instance type such as t3.micro",
+        /^[a-z][a-z0-9-]*\.(nano|micro|small|medium|\d*x?large|metal[a-z0-9-]*)$/,
+        "an instance type such as t3.micro",
         lowerCase,
       ).default("t3.micro"),
       "t3.micro",
@@ -104,20 +116,29 @@ export const vpnSettings = defineSettings(
       "ami-0123456789abcdef0",
     ),
   },
-  ({ users, passwords = {}, pptp, wireguard, allowedRanges = [], sshRanges = [], dnsServers = [] }, has) => {
+  (valid, has) => {
+    const { users, passwords = {}, pptp, wireguard, elasticIp, dnsServers = [] } = valid;
     const problems = users ? userProblems(users, Object.keys(passwords)) : [];
     if (pptp === false && wireguard === false) {
       problems.push({ key: "wireguard", message: "is off and so is pptp, which leaves no way to connect." });
+    }
+    if (elasticIp === false && pptp) {
+      const why = "a PPTP client would hand a crackable login to whoever has the server's last address next";
+      problems.push(
+        wireguard
+          ? { key: "pptp", message: `has to be false with elasticIp false: ${why}.`, value: "false" }
+          : { key: "elasticIp", message: `has to be true with PPTP: ${why}.`, value: "true" },
+      );
     }
     if (dnsServers.length > 2) {
       const message = `${quote(dnsServers)} is more than the two that PPTP can push. Choose two.`;
       problems.push({ key: "dnsServers", message, byHand: true });
     }
-    const ruleCount = allowedRanges.length * ((pptp ? 2 : 0) + (wireguard ? 1 : 0)) + sshRanges.length;
+    const ruleCount = ingressRules(valid).flatMap(({ cidrBlocks }) => cidrBlocks).length;
     if (ruleCount > MAX_FIREWALL_RULES) {
       problems.push({
         key: "allowedRanges",
-        message: `makes ${ruleCount} firewall rules, and a security group takes ${MAX_FIREWALL_RULES}. Use fewer, wider ranges.`,
+        message: `makes ${ruleCount} firewall rules, and a security group takes ${MAX_FIREWALL_RULES}. Use fewer, wider ranges${valid.fallbackPorts?.length ? ", or fewer fallbackPorts" : ""}.`,
         byHand: true,
       });
     }
@@ -149,16 +170,5 @@ function userProblems(users: string[], withPassword: string[]): Problem[] {
     ...withPassword
       .filter((user) => !users.includes(user))
       .map((user) => ({ key: `passwords.${user}`, message: "is for someone who is not in users.", remove: true })),
-  ];
-}
-
-export function vpnWarnings({ pptp, sshRanges }: VpnValues): string[] {
-  return [
-    ...(pptp
-      ? [
-          "PPTP's encryption is broken, Apple and Android devices dropped it, and many café routers block it: prefer WireGuard.",
-        ]
-      : []),
-    ...(sshRanges?.includes("0.0.0.0/0") ? ["sshRanges opens SSH to the whole internet."] : []),
   ];
 }

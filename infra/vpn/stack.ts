@@ -15,7 +15,10 @@ export const stack = defineStack({
         instanceId: vpn.instance.id,
         region: vpn.instance.region,
         pptp: values.pptp,
+        elasticIp: values.elasticIp,
+        ...(values.hostname && { hostname: values.hostname, dnsRecord: vpn.dnsRecord }),
         clients: vpn.clients,
+        ...(values.wireguard && { probe: vpn.probe }),
       };
     },
   }),

@@ -4,9 +4,9 @@
 // from the arguments would show as a change in the second up.
 import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
-import { unlessGone } from "../api-error.ts";
+import { type Connection, cloudflare, configuredConnection, needs, persist } from "../../clouds/cloudflare/api.ts";
+import { unlessGone } from "../../support/api-error.ts";
 import { differs, GONE } from "../lifecycle.ts";
-import { type Connection, cloudflare, configuredConnection, needs, persist } from "./api.ts";
 import { findScript, scriptPath, WORKERS_EDIT } from "./script.ts";
 
 export interface MigrationInputs {

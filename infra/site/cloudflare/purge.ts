@@ -1,9 +1,9 @@
 // One purge at the end of an up that changed what is cached. It uses the purge token, and so proves it.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { dynamic } from "@pulumi/pulumi";
-import { ApiError } from "../api-error.ts";
+import { type Connection, cloudflare, configuredConnection, persist } from "../../clouds/cloudflare/api.ts";
+import { ApiError } from "../../support/api-error.ts";
 import { differs } from "../lifecycle.ts";
-import { type Connection, cloudflare, configuredConnection, persist } from "./api.ts";
 
 export interface PurgeInputs {
   zoneId: string;

@@ -1,10 +1,10 @@
 // Deletes a record at destroy, in place of Cloudflare's provider. That would also delete one that the user has since
 // pointed elsewhere, and would fail on one that is gone.
 import type { dynamic } from "@pulumi/pulumi";
-import { unlessGone } from "../api-error.ts";
+import { type Connection, configuredConnection, persist } from "../../clouds/cloudflare/api.ts";
+import { callRecord } from "../../clouds/cloudflare/record.ts";
+import { unlessGone } from "../../support/api-error.ts";
 import { differs } from "../lifecycle.ts";
-import { type Connection, configuredConnection, persist } from "./api.ts";
-import { callRecord } from "./record.ts";
 
 export interface RemovalInputs {
   zoneId: string;

@@ -1,8 +1,8 @@
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
+import { CONNECTION_KEYS, type Connection } from "../../clouds/cloudflare/api.ts";
 import { sentValue } from "../../state/monitor.ts";
 import { type Args, DynamicResource } from "../dynamic.ts";
-import { CONNECTION_KEYS, type Connection } from "./api.ts";
 import type { MigrationInputs } from "./migration.ts";
 import type { PurgeInputs } from "./purge.ts";
 import type { RemovalInputs } from "./removal.ts";

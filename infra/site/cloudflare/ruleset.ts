@@ -1,7 +1,8 @@
 // A zone's cache ruleset, one rule at a time. No call here writes the whole list.
-import { ApiError, unlessGone } from "../api-error.ts";
+
+import { type Connection, cloudflare, needs, PassingError } from "../../clouds/cloudflare/api.ts";
+import { ApiError, unlessGone } from "../../support/api-error.ts";
 import { CACHE_PHASE, type CacheRule } from "../cache-rules.ts";
-import { type Connection, cloudflare, needs, PassingError } from "./api.ts";
 
 export interface LiveRule {
   id: string;

@@ -1,6 +1,7 @@
 // A Worker's script, in Cloudflare's API.
-import { unlessGone } from "../api-error.ts";
-import { type Connection, cloudflare, needs } from "./api.ts";
+
+import { type Connection, cloudflare, needs } from "../../clouds/cloudflare/api.ts";
+import { unlessGone } from "../../support/api-error.ts";
 
 export const WORKERS_READ = "Account / Workers Scripts / Read";
 export const WORKERS_EDIT = "Account / Workers Scripts / Edit";

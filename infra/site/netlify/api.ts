@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { ApiError, unlessGone } from "../../support/api-error.ts";
 import { causeOf, printable, quote } from "../../support/text.ts";
-import { ApiError, unlessGone } from "../api-error.ts";
 
 export interface Site {
   id: string;

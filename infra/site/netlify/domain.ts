@@ -1,6 +1,6 @@
 // Attaches the hosts to the site, and later takes off only what it put on.
 import type { dynamic } from "@pulumi/pulumi";
-import { ApiError, unlessGone } from "../api-error.ts";
+import { ApiError, unlessGone } from "../../support/api-error.ts";
 import { differs, GONE, guard } from "../lifecycle.ts";
 import { netlify, PURGE_EVENTS, type Site, siteNamed } from "./api.ts";
 import { findCertificateProblem } from "./certificate.ts";

@@ -1,6 +1,6 @@
 // A signed webhook for one event.
 import type { dynamic } from "@pulumi/pulumi";
-import { unlessGone } from "../api-error.ts";
+import { unlessGone } from "../../support/api-error.ts";
 import { differs, GONE, guard } from "../lifecycle.ts";
 import { type Hook, hooksOf, netlify, siteNamed } from "./api.ts";
 

@@ -1,5 +1,5 @@
 // The certificate that a Netlify site has now.
-import { unlessGone } from "../api-error.ts";
+import { unlessGone } from "../../support/api-error.ts";
 import { netlify } from "./api.ts";
 
 export interface Installed {

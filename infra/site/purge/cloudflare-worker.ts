@@ -1,8 +1,8 @@
 // The Worker, and its address on workers.dev. On the site's own host, Bot Fight Mode would challenge Netlify.
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
+import type { Connection } from "../../clouds/cloudflare/api.ts";
 import { bundle } from "../bundle.ts";
-import type { Connection } from "../cloudflare/api.ts";
 import { CloudflareMigration } from "../cloudflare/resources.ts";
 import type { Endpoint, EndpointSettings } from "./endpoint.ts";
 import type { WorkerPlan } from "./worker-plan.ts";

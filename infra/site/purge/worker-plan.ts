@@ -1,8 +1,8 @@
 // Asks the account what a Worker needs, before anything is created.
 import * as pulumi from "@pulumi/pulumi";
+import { type Connection, cloudflare, needs, persist } from "../../clouds/cloudflare/api.ts";
 import { sentValue } from "../../state/monitor.ts";
-import { ApiError, unlessGone } from "../api-error.ts";
-import { type Connection, cloudflare, needs, persist } from "../cloudflare/api.ts";
+import { ApiError, unlessGone } from "../../support/api-error.ts";
 import { findScript, WORKERS_READ } from "../cloudflare/script.ts";
 import type { History } from "../history.ts";
 import type { SiteValues } from "../settings.ts";

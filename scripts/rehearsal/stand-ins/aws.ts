@@ -1,5 +1,6 @@
 import { type ResourceStandIn, type StandIns, unique } from "./table.ts";
 
+const AUTOMATIC_ADDRESS = "203.0.113.20";
 const OBJECT = "aws:s3/bucketObjectv2:BucketObjectv2";
 
 // A bucket has one of each, so its name is their id.
@@ -38,7 +39,8 @@ export const aws: StandIns = {
     "aws:ec2/securityGroup:SecurityGroup": ec2("sg", ["vpcId", "description"]),
     "aws:ec2/keyPair:KeyPair": { replaceOn: "any", outputs: ({ name }) => ({ keyName: name }) },
     "aws:ec2/instance:Instance": {
-      ...ec2("i", ["ami", "subnetId", "userData", "keyName", "associatePublicIpAddress"]),
+      replaceOn: ["ami", "subnetId", "userData", "keyName"],
+      outputs: ({ serial }) => ({ id: `i-${serial.slice(0, 17)}`, publicIp: AUTOMATIC_ADDRESS }),
       refuse: ({ userData }) => Buffer.byteLength(String(userData)) > 16_384 && "User data is limited to 16384 bytes",
     },
     "aws:ec2/eip:Eip": {
@@ -68,6 +70,10 @@ export const aws: StandIns = {
     }),
     "aws:ec2/getAmi:getAmi": (_args, existing) => ({
       id: existing.find(({ type }) => type === "aws:ec2/ami:Ami")?.id ?? "ami-00000000000000013",
+    }),
+    "aws:ec2/getInstances:getInstances": () => ({ publicIps: [AUTOMATIC_ADDRESS] }),
+    "aws:ec2/getInstanceType:getInstanceType": ({ instanceType }) => ({
+      freeTierEligible: /^((t3|t4g)\.(micro|small)|[cm]7i-flex\.large)$/.test(String(instanceType)),
     }),
     "aws:ec2/getInstanceTypeOfferings:getInstanceTypeOfferings": (_args, _existing, { region }) => ({
       region,

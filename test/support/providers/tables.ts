@@ -35,6 +35,8 @@ const TABLES = {
       "index/getAvailabilityZones:getAvailabilityZones": "aws_availability_zones",
       "s3/getObjects:getObjects": "aws_s3_objects",
       "ec2/getAmi:getAmi": "aws_ami",
+      "ec2/getInstances:getInstances": "aws_instances",
+      "ec2/getInstanceType:getInstanceType": "aws_ec2_instance_type",
       "ec2/getInstanceTypeOfferings:getInstanceTypeOfferings": "aws_ec2_instance_type_offerings",
     },
   },

@@ -1,7 +1,7 @@
 // The calls that Cloudflare's provider does not offer.
 import { setTimeout as sleep } from "node:timers/promises";
+import { ApiError } from "../../support/api-error.ts";
 import { causeOf, printable } from "../../support/text.ts";
-import { ApiError } from "../api-error.ts";
 
 export const CONNECTION_KEYS = ["baseUrl", "apiToken", "apiKey", "email"] as const;
 
