@@ -41,15 +41,17 @@ export async function planJobs(folder: string, env: NodeJS.ProcessEnv): Promise<
     const backend = env.PULUMI_BACKEND_URL ?? "";
     const aws = ci.aws || backend.startsWith("s3:") || file.includes("awskms:");
     const gcp = /gcp:project|gcpkms:/.test(file) || backend.startsWith("gs:");
+    const isSpared = ci.secretsOnlyWith && !new RegExp(`^[^#\\n]*\\b${ci.secretsOnlyWith}["']?\\s*:`, "m").test(file);
+    const own = isSpared ? [] : (ci.secrets ?? []);
     const missing = [
       ...(backend ? [] : secret("PULUMI_ACCESS_TOKEN").map((token) => `${token} or the variable PULUMI_BACKEND_URL`)),
       ...(file.includes("encryptionsalt") ? secret("PULUMI_CONFIG_PASSPHRASE") : []),
       ...(aws ? lackedForAws : []),
       ...(gcp ? ["GCP_WORKLOAD_IDENTITY_PROVIDER", "GCP_SERVICE_ACCOUNT"].flatMap(variable) : []),
-      ...(ci.secrets ?? []).flatMap(secret),
+      ...own.flatMap(secret),
     ];
     const awsRegion = aws ? signInRegion(path, backend, byRole) : undefined;
-    const secrets = [...(aws && !byRole ? AWS_KEYS : []), ...(ci.secrets ?? [])];
+    const secrets = [...(aws && !byRole ? AWS_KEYS : []), ...own];
     if (missing.length === 0) jobs.push({ stack, aws, gcp, awsRegion, secrets });
     else notices.push(`${stack} is not previewed until the repository has ${missing.join(", ")}. See docs/ci.md.`);
   }

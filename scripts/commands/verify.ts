@@ -25,7 +25,7 @@ async function planOf(stack: string, purge: boolean): Promise<Plan> {
   const outputs = await readStackOutputs(stack, { showSecrets: purge || tools.checksSecrets });
   // The stack that is selected may be another one.
   const aimed = (fix: string): string =>
-    fix.replace("pulumi up", `pulumi up --stack ${stack}`).replace(/ -- STACK$/, ` -- ${stack}`);
+    fix.replace("pulumi up", `pulumi up --stack ${stack}`).replace(/(?<= --(stack)? )STACK$/, stack);
   return unlessLacking(stack, async () => ({
     checks: (await tools.checks(outputs)).map((check) => ({
       ...check,

@@ -1,53 +1,91 @@
 import { join, resolve } from "node:path";
-import { projectPath } from "../../infra/support/project.ts";
-import { fileErrorOf, quote } from "../../infra/support/text.ts";
-import { vpnClientFiles } from "../../infra/vpn/client-files.ts";
-import { readStackOutputs } from "../engine/stack-outputs.ts";
-import { terminalQrCode } from "../stacks/vpn/qr.ts";
+import { messageOf, quote } from "../../infra/support/text.ts";
+import { WIREGUARD_PORT } from "../../infra/vpn/addresses.ts";
+import { vpnClients } from "../../infra/vpn/client-files.ts";
+import { clientFiles, type VpnClient, wireguardFileName } from "../../infra/vpn/profiles.ts";
+import { parseRoutes, type Routes } from "../../infra/vpn/routes.ts";
+import { readProviderConfig, readStackOutputs } from "../engine/stack-outputs.ts";
+import { explaining } from "../stacks/vpn/failures.ts";
+import { folderOf, keepRoutes, writeFiles } from "../stacks/vpn/files.ts";
+import { filesExpire, type VpnOutputs, vpnOutputs } from "../stacks/vpn/outputs.ts";
+import { lookAt } from "../stacks/vpn/power.ts";
+import { QR_BYTES, terminalQrCode } from "../stacks/vpn/qr.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
-import { writePrivateFile } from "../support/private-file.ts";
 
-const USAGE = `Usage: npm run vpn-client -- USER [--stack STACK] [--out FOLDER]
-Writes a user's connection files, by default to out/STACK/USER, and shows the WireGuard QR code on a terminal.`;
+const USAGE = `Usage: npm run vpn-client -- USER [--stack STACK] [--out FOLDER] [--include RANGES] [--exclude RANGES] [--port PORT]
+Writes a user's connection files, by default to out/STACK/USER, and shows the WireGuard QR code on a terminal.
+--include sends only these IPv4 ranges through the tunnel, and --exclude keeps these outside it: 192.168.1.0/24,203.0.113.7
+--port shows the QR code of a fallback port.`;
 
-async function filesByUser(stack: string): Promise<Map<string, Record<string, string>>> {
-  const outputs = await readStackOutputs(stack, { showSecrets: true });
+function routesOf(include: string[] = [], exclude: string[] = []): Required<Routes> {
   try {
-    return new Map(Object.entries(vpnClientFiles(outputs)));
+    return parseRoutes({ include: include.join(), exclude: exclude.join() });
+  } catch (error) {
+    throw new Failure(messageOf(error).replace(/^/gm, "--"), 2);
+  }
+}
+
+function clientIn(outputs: unknown, stack: string, user: string): VpnClient {
+  let users: Map<string, VpnClient>;
+  try {
+    users = new Map(Object.entries(vpnClients(outputs)));
   } catch {
     throw new Failure(`The stack ${stack} has no VPN users. Name a vpn stack with --stack, after its pulumi up.`);
   }
+  const client = users.get(user);
+  if (client) return client;
+  const known = users.size > 0 ? `one of ${[...users.keys()].join(", ")}` : "a user, and nobody else is";
+  throw new Failure(`${quote(user)} is not ${known}. Add the name to users, and run pulumi up.`, 2);
+}
+
+async function addressNow(stack: string, vpn: VpnOutputs): Promise<string> {
+  // On demand, since AWS's SDK is slow to load and most stacks need no call.
+  const { Server } = await import("../stacks/vpn/server.ts");
+  const server = new Server(vpn, (await readProviderConfig(stack)).get("aws:profile"));
+  const { state, address } = await explaining(stack, server, () => lookAt(server));
+  if (state === "running" && address) return address;
+  throw new Failure(
+    `The server is ${state}, and has no address to put in the files. Run: npm run vpn -- start --stack ${stack}`,
+  );
 }
 
 await runCommand(async () => {
   const { values, positionals } = readArguments(USAGE, {
     stack: { type: "string", default: "vpn" },
     out: { type: "string" },
+    include: { type: "string", multiple: true },
+    exclude: { type: "string", multiple: true },
+    port: { type: "string" },
   });
+  const { stack, out } = values;
   const [user, ...extra] = positionals;
   if (user === undefined || extra.length > 0) throw new Failure(USAGE, 2);
+  const routes = routesOf(values.include, values.exclude);
 
-  const users = await filesByUser(values.stack);
-  const files = users.get(user);
-  if (!files)
+  const outputs = await readStackOutputs(stack, { showSecrets: true });
+  const client = clientIn(outputs, stack, user);
+  const ports = client.wireguard ? (client.wireguard.ports ?? [WIREGUARD_PORT]) : [];
+  const port = Number(values.port ?? ports[0]);
+  if (values.port !== undefined && !ports.includes(port))
     throw new Failure(
-      `${quote(user)} is not one of ${[...users.keys()].join(", ")}. Add the name to users, and run pulumi up.`,
+      `--port ${quote(values.port)} is not one of WireGuard's ports, which are: ${ports.join(", ") || "none"}.`,
       2,
     );
+  const vpn = vpnOutputs.safeParse(outputs).data;
+  const server = vpn && filesExpire(vpn) ? await addressNow(stack, vpn) : client.server;
 
-  const folder = values.out
-    ? resolve(process.env.INIT_CWD ?? ".", values.out)
-    : join(projectPath("out"), values.stack.replaceAll("/", "-"), user);
-  for (const [name, content] of Object.entries(files)) {
-    try {
-      writePrivateFile(join(folder, name), content);
-    } catch (error) {
-      throw new Failure(`Cannot write to ${folder}: ${fileErrorOf(error)}. Choose another folder with --out.`);
-    }
-    console.log(join(folder, name));
-  }
+  const files = clientFiles({ ...client, server }, routes);
+  const folder = out ? resolve(process.env.INIT_CWD ?? ".", out) : folderOf(stack, user);
+  writeFiles(folder, files);
+  if (!out) keepRoutes(folder, routes);
+  for (const name of Object.keys(files)) console.log(join(folder, name));
   // The code holds the private key, so it stays out of logs and pipes.
-  const profile = files["shoestring.conf"];
-  if (profile && process.stdout.isTTY) console.log(`\nScan this with the WireGuard app:\n${terminalQrCode(profile)}`);
+  const profile = files[wireguardFileName(port, ports)];
+  if (!profile || !process.stdout.isTTY) return 0;
+  console.log(
+    profile.length > QR_BYTES
+      ? "\nThese routes are too many for a QR code. Import the file instead."
+      : `\nScan this with the WireGuard app:\n${terminalQrCode(profile)}`,
+  );
   return 0;
 });

@@ -1,5 +1,5 @@
-// Reads a deployed stack's outputs with the user's own login.
-import { ZodError } from "zod";
+// Reads a deployed stack's outputs and config with the user's own login.
+import { ZodError, z } from "zod";
 import { Failure } from "../support/command.ts";
 import { pulumiOn } from "./logged-in.ts";
 
@@ -27,4 +27,13 @@ export function unlessLacking<Result>(stack: string, use: () => Promise<Result>)
       ? new Failure(`The stack ${stack} lacks its outputs. Run: pulumi up --stack ${stack}`)
       : error;
   });
+}
+
+/** The stack's config, for the providers' keys such as aws:profile. Empty where the stack file is not at hand. */
+export async function readProviderConfig(stack: string): Promise<Map<string, string>> {
+  const { code, stdout } = await (await pulumiOn(stack))(["config", "--json", "--show-secrets"]);
+  const entries = z
+    .record(z.string(), z.object({ value: z.string().default("") }))
+    .parse(code === 0 ? JSON.parse(stdout) : {});
+  return new Map(Object.entries(entries).map(([key, { value }]) => [key, value]));
 }

@@ -1,4 +1,4 @@
-// A stand-in for the few calls of Cloudflare's API that the site stack and Cloudflare's provider make.
+// A stand-in for the few calls of Cloudflare's API that the stacks and Cloudflare's provider make.
 import { randomUUID } from "node:crypto";
 import type { Received, Reply } from "../../support/loopback.ts";
 import { type Item, newId, placeRule, Rejection, ruleFrom, withinLimit } from "./cloudflare-rules.ts";
@@ -82,6 +82,12 @@ export class StandInCloudflare {
     ["POST", "ZONE/dns_records", "DNS", ({ body }) => this.putRecord(body)],
     ["GET", "ZONE/dns_records/ID", "DNS", ({ ids }) => this.#record(ids[0])],
     ["PUT", "ZONE/dns_records/ID", "DNS", ({ ids, body }) => this.putRecord(body, this.#record(ids[0]).id)],
+    [
+      "PATCH",
+      "ZONE/dns_records/ID",
+      "DNS",
+      ({ ids: [id], body }) => this.putRecord({ ...this.#record(id), ...body }, id),
+    ],
     ["DELETE", "ZONE/dns_records/ID", "DNS", ({ ids }) => this.#remove(this.records, this.#record(ids[0]))],
     ["GET", "ZONE/settings/ID", "Zone Settings", ({ ids: [id = ""] }) => ({ id, value: this.settings[id] })],
     [

@@ -10,3 +10,12 @@ export function wordsSince(consoleText: string, since: Date): string[] {
 }
 
 export const lastWord = (consoleText: string, since: Date): string | undefined => wordsSince(consoleText, since).at(-1);
+
+/** The last of `words`. A step that is being tried again comes with the failure before it. */
+export function summaryOf(words: string[]): string {
+  const last = words.at(-1) ?? "nothing from it on the console yet";
+  const failure = words.slice(words.lastIndexOf("ready") + 1).findLast((said) => said.startsWith("failed: "));
+  return failure === last.replace(/^step: /, "failed: ") && failure !== last
+    ? `${last}, which has failed before`
+    : last;
+}

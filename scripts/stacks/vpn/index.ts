@@ -1,9 +1,11 @@
+import { isRecord } from "../../../infra/support/records.ts";
 import type { StackTools } from "../tools.ts";
 
 export const tools: StackTools = {
-  credentials: "AWS credentials in the environment",
-  ci: { aws: true },
+  credentials: "AWS credentials in the environment (and CLOUDFLARE_API_TOKEN, if the stack has a hostname)",
+  ci: { aws: true, secrets: ["CLOUDFLARE_API_TOKEN"], secretsOnlyWith: "hostname" },
   checks: async (outputs) => (await import("./verify.ts")).checks(outputs),
+  checksSecrets: (outputs) => isRecord(outputs) && "probe" in outputs,
   rehearse: async (outputs, sandbox) => (await import("./rehearse.ts")).rehearse(outputs, sandbox),
-  unlistedOutputs: ["clients"],
+  unlistedOutputs: ["clients", "probe"],
 };

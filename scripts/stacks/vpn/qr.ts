@@ -1,5 +1,8 @@
 import { renderUnicodeCompact } from "uqr";
 
+/** What the largest code holds. */
+export const QR_BYTES = 2953;
+
 /** Its colours are set, so that it scans on a light terminal too. */
 export function terminalQrCode(text: string): string {
   return renderUnicodeCompact(text, { border: 3 })

@@ -1,43 +1,90 @@
-import { EC2Client, GetConsoleOutputCommand } from "@aws-sdk/client-ec2";
+import { resolve4 } from "node:dns/promises";
 import { z } from "zod";
-import { explainPolicyDenial } from "../../../infra/clouds/aws-denial.ts";
+import { wireguardFileName } from "../../../infra/vpn/profiles.ts";
 import type { Check } from "../../support/checks.ts";
+import { summaryOf } from "./console.ts";
+import { vpnOutputs } from "./outputs.ts";
 import { pptpHandshake } from "./pptp.ts";
+import { Server, type Sighting } from "./server.ts";
+import { shakesHands } from "./wireguard.ts";
 
-process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
+const withProbe = vpnOutputs.extend({
+  probe: z.object({ privateKey: z.string(), serverPublicKey: z.string(), ports: z.array(z.number()) }).optional(),
+});
 
-const vpnOutputs = z.object({ address: z.string(), instanceId: z.string(), region: z.string(), pptp: z.boolean() });
+const START = "Run: npm run vpn -- start --stack STACK";
 
-export function checks(outputs: unknown, pptpPort = 1723): Check[] {
-  const { address, instanceId, region, pptp } = vpnOutputs.parse(outputs);
-  const ec2 = new EC2Client({ region });
-  const consoleText = async (Latest: boolean): Promise<string> => {
-    const command = new GetConsoleOutputCommand({ InstanceId: instanceId, Latest });
-    const { Output = "" } = await ec2.send(command, { abortSignal: AbortSignal.timeout(20_000) });
-    return Buffer.from(Output, "base64").toString();
+export function checks(
+  outputs: unknown,
+  { pptpPort = 1723, patienceMs = 2000, resolve = (name: string): Promise<string[]> => resolve4(name) } = {},
+): Check[] {
+  const vpn = withProbe.parse(outputs);
+  const { pptp, probe, hostname } = vpn;
+  const server = new Server(vpn);
+  const running = async (): Promise<Sighting> => {
+    const seen = await server.look();
+    if (seen.state !== "running") throw new Error(`the instance is ${seen.state}`);
+    return seen;
   };
-  const ready: Check = {
-    name: "the server says it is ready",
-    fix: `A first boot takes minutes: use --wait. This needs ec2:GetConsoleOutput. For a failed step, read: aws ec2 get-console-output --latest --output text --region ${region} --instance-id ${instanceId}`,
-    fixFor: (found) =>
-      explainPolicyDenial(
-        found,
-        region,
-        `The server is in ${region}, so use credentials of the account that holds it.`,
-      ),
-    async run() {
-      // Instance types from before Nitro have no "latest".
-      const text = await consoleText(true).catch((error: Error) =>
-        error.name === "UnsupportedOperation" ? consoleText(false) : Promise.reject(error),
-      );
-      const last = text.match(/(?<=shoestring-vpn: )[^\r\n]*/g)?.at(-1);
-      if (last !== "ready") throw new Error(last ?? "nothing from it on the console yet");
+  // Without an Elastic IP, the address in the outputs may be a stranger's by now.
+  const address = async (): Promise<string> => {
+    const current = vpn.elasticIp ? vpn.address : (await running()).address;
+    if (!current) throw new Error("the instance has no public address");
+    return current;
+  };
+  const fixFor = (found: string): string | undefined => {
+    if (found === "the instance is gone") return server.whenGone;
+    if (found.startsWith("failed: sync users"))
+      return "If a parameter is named, run: pulumi up --refresh\nOtherwise check that the instance's role may still read Parameter Store.";
+    return /^(the instance is stop|stopping: )/.test(found) ? START : server.explainDenial(found);
+  };
+
+  const all: (Check | false | undefined)[] = [
+    {
+      name: "the server says it is ready",
+      fix: `A first boot takes minutes, and tries a failed step again: use --wait. This needs ec2:GetConsoleOutput and ec2:DescribeInstances. For a failed step, read: ${server.consoleCommand}`,
+      async run() {
+        const summary = summaryOf(await server.words(await running()));
+        if (summary !== "ready") throw new Error(summary);
+      },
     },
-  };
-  const handshake: Check = {
-    name: `PPTP answers on ${address}`,
-    fix: "Once the server is ready, check that allowedRanges holds your address and that your network lets TCP 1723 out.",
-    run: () => pptpHandshake(address, pptpPort),
-  };
-  return pptp ? [ready, handshake] : [ready];
+    pptp && {
+      name: `PPTP answers on ${vpn.address}`,
+      fix: "Once the server is ready, check that allowedRanges holds your address and that your network lets TCP 1723 out.",
+      run: () => pptpHandshake(vpn.address, pptpPort),
+    },
+    probe && {
+      name: "WireGuard completes a handshake",
+      fix: `Once the server is ready, check that allowedRanges holds your address and that your network lets UDP out.`,
+      showsResult: true,
+      async run() {
+        const host = await address();
+        const open: number[] = [];
+        // In turn, since WireGuard ignores a handshake that is older than the key's last, or follows it within 20 ms.
+        // That, or a lost packet, is what the second try is for.
+        for (const port of probe.ports) {
+          if ((await shakesHands(host, port, probe, patienceMs)) || (await shakesHands(host, port, probe, patienceMs)))
+            open.push(port);
+        }
+        const [first] = open;
+        const silent = `no answer on UDP ${probe.ports.filter((port) => !open.includes(port)).join(", ")}`;
+        if (first === undefined) throw new Error(silent);
+        const advice =
+          open.length < probe.ports.length
+            ? `; ${silent}, so on this network use ${wireguardFileName(first, probe.ports)}`
+            : "";
+        return `on UDP ${open.join(", ")}${advice}`;
+      },
+    },
+    hostname !== undefined && {
+      name: `${hostname} leads to the server`,
+      fix: `A resolver may keep the old answer for a minute. If it lasts: ${vpn.elasticIp ? "Run: pulumi up --refresh" : START}`,
+      async run() {
+        const wanted = await address();
+        const found = await resolve(hostname);
+        if (found.join() !== wanted) throw new Error(`it leads to ${found.join(", ")}, and the server is at ${wanted}`);
+      },
+    },
+  ];
+  return all.flatMap((check) => (check ? [{ ...check, fixFor }] : []));
 }

@@ -1,0 +1,71 @@
+import { configuredConnection } from "../../infra/clouds/cloudflare/api.ts";
+import { kindOf } from "../../infra/stacks.ts";
+import { quote } from "../../infra/support/text.ts";
+import { vpnClients } from "../../infra/vpn/client-files.ts";
+import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
+import { explaining } from "../stacks/vpn/failures.ts";
+import { folderOf, rewriteFiles } from "../stacks/vpn/files.ts";
+import { type VpnOutputs, vpnOutputs } from "../stacks/vpn/outputs.ts";
+import { start, status, stop } from "../stacks/vpn/power.ts";
+import { openRecord } from "../stacks/vpn/record.ts";
+import { Server } from "../stacks/vpn/server.ts";
+import { Failure, readArguments, runCommand } from "../support/command.ts";
+import { unqualified } from "../support/stack-file.ts";
+
+const USAGE = `Usage: npm run vpn -- start|stop|status [--stack STACK]
+Starts the VPN server and waits until it is ready, stops it, or says how it is. The stack is vpn by default.`;
+
+/** What gets clients to the address of this start. */
+async function redirection(
+  stack: string,
+  vpn: VpnOutputs,
+  config: Map<string, string>,
+  faults: string[],
+): Promise<(address: string) => Promise<void>> {
+  const { elasticIp, hostname, dnsRecord } = vpn;
+  if (elasticIp) return async () => {};
+  if (hostname && dnsRecord) {
+    const pointAt = await openRecord(configuredConnection(config, "cloudflare:"), hostname, dnsRecord);
+    return async (address) => {
+      await pointAt(address);
+      console.log(`${hostname} now leads to ${address}. A device looks it up when its tunnel is switched on.`);
+    };
+  }
+  const clients = Object.values(vpnClients(await readStackOutputs(stack, { showSecrets: true })));
+  return async (address) => {
+    faults.push(...rewriteFiles(stack, clients, address));
+    console.log(
+      `The address changes at each start, so the client files in ${folderOf(stack)} were written again. Import them on each device, or put ${address} in its Endpoint.`,
+    );
+  };
+}
+
+await runCommand(async () => {
+  const { values, positionals } = readArguments(USAGE, { stack: { type: "string", default: "vpn" } });
+  const { stack } = values;
+  const [action = "", ...extra] = positionals;
+  if (!["start", "stop", "status"].includes(action) || extra.length > 0) throw new Failure(USAGE, 2);
+  if (kindOf(unqualified(stack)) !== "vpn")
+    throw new Failure(`${quote(stack)} is not a vpn stack, such as vpn or vpn.eu.\n${USAGE}`, 2);
+  const outputs = await readStackOutputs(stack);
+  const vpn = await unlessLacking(stack, async () => vpnOutputs.parse(outputs));
+  const config = await readProviderConfig(stack);
+  const server = new Server(vpn, config.get("aws:profile"));
+
+  return explaining(stack, server, async () => {
+    if (action === "status") {
+      const { text, hasFailed } = await status(server);
+      console.log(`${stack} is ${text}`);
+      return hasFailed ? 1 : 0;
+    }
+    if (action === "stop") {
+      await stop(server);
+      console.log(`${stack} is stopped. Its disk${vpn.elasticIp ? " and its Elastic IP are" : " is"} still billed.`);
+      return 0;
+    }
+    const faults: string[] = [];
+    console.log(`${stack} is ready at ${await start(server, await redirection(stack, vpn, config, faults))}.`);
+    if (faults.length > 0) throw new Failure(faults.join("\n"));
+    return 0;
+  });
+});

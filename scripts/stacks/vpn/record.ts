@@ -1,0 +1,29 @@
+// Points the stack's DNS record at the server's new address, from the user's machine, so that no token is on the server.
+import { type Connection, cloudflare, needs, persist } from "../../../infra/clouds/cloudflare/api.ts";
+import { callRecord } from "../../../infra/clouds/cloudflare/record.ts";
+import { unlessGone } from "../../../infra/support/api-error.ts";
+import { Failure } from "../../support/command.ts";
+
+/** Looks at the record now, so that a missing token shows before the server costs anything. */
+export async function openRecord(
+  connection: Connection,
+  hostname: string,
+  { zoneId, id }: { zoneId: string; id: string },
+): Promise<(address: string) => Promise<void>> {
+  const record = await unlessGone(persist(() => callRecord(connection, "GET", zoneId, id)));
+  if (!record || record.name !== hostname || record.type !== "A" || record.proxied) {
+    const fate = record
+      ? `is now a ${record.proxied ? "proxied " : ""}${record.type} record for ${record.name}`
+      : "was deleted";
+    throw new Failure(
+      `The server was not started: the DNS record of ${hostname} ${fate}. To put it back, run: pulumi up --refresh`,
+    );
+  }
+  return async (content) => {
+    if (content === record.content) return;
+    const path = `/zones/${zoneId}/dns_records/${id}`;
+    await persist(() =>
+      cloudflare(connection, { method: "PATCH", path, body: { content }, ifDenied: needs("Zone / DNS / Edit") }),
+    );
+  };
+}

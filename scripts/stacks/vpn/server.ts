@@ -1,0 +1,79 @@
+// The server as EC2 shows it.
+import {
+  DescribeInstancesCommand,
+  EC2Client,
+  GetConsoleOutputCommand,
+  StartInstancesCommand,
+  StopInstancesCommand,
+} from "@aws-sdk/client-ec2";
+import { explainPolicyDenial } from "../../../infra/clouds/aws-denial.ts";
+import { wordsSince } from "./console.ts";
+import type { VpnOutputs } from "./outputs.ts";
+
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
+
+export interface Sighting {
+  state: "pending" | "running" | "stopping" | "stopped" | "gone";
+  address?: string;
+  /** Of the latest start. */
+  launchedAt: Date;
+}
+
+const patience = (): { abortSignal: AbortSignal } => ({ abortSignal: AbortSignal.timeout(20_000) });
+
+export class Server {
+  readonly #ec2: EC2Client;
+  readonly #id: string;
+  readonly #region: string;
+
+  constructor({ instanceId, region }: VpnOutputs, profile?: string) {
+    this.#ec2 = new EC2Client({ region, profile });
+    this.#id = instanceId;
+    this.#region = region;
+  }
+
+  get consoleCommand(): string {
+    return `aws ec2 get-console-output --latest --output text --region ${this.#region} --instance-id ${this.#id}`;
+  }
+
+  get whenGone(): string {
+    return `Use credentials of the account that holds ${this.#id}. If it was terminated, run: pulumi up --refresh`;
+  }
+
+  explainDenial(said: string): string | undefined {
+    return explainPolicyDenial(
+      said,
+      this.#region,
+      `The server is in ${this.#region}, so use credentials of the account that holds it.`,
+    );
+  }
+
+  async look(): Promise<Sighting> {
+    // By filter, which gives an empty list for an id that EC2 has forgotten.
+    const command = new DescribeInstancesCommand({ Filters: [{ Name: "instance-id", Values: [this.#id] }] });
+    const { State, PublicIpAddress, LaunchTime } =
+      (await this.#ec2.send(command, patience())).Reservations?.[0]?.Instances?.[0] ?? {};
+    const name = State?.Name ?? "terminated";
+    const state = name === "terminated" || name === "shutting-down" ? "gone" : name;
+    return { state, address: PublicIpAddress, launchedAt: LaunchTime ?? new Date(0) };
+  }
+
+  /** What it has said on its console since its latest start. */
+  async words({ launchedAt }: Sighting): Promise<string[]> {
+    const read = (Latest: boolean): Promise<{ Output?: string }> =>
+      this.#ec2.send(new GetConsoleOutputCommand({ InstanceId: this.#id, Latest }), patience());
+    // Instance types from before Nitro have no "latest".
+    const { Output = "" } = await read(true).catch((error: Error) =>
+      error.name === "UnsupportedOperation" ? read(false) : Promise.reject(error),
+    );
+    return wordsSince(Buffer.from(Output, "base64").toString(), launchedAt);
+  }
+
+  async start(): Promise<void> {
+    await this.#ec2.send(new StartInstancesCommand({ InstanceIds: [this.#id] }), patience());
+  }
+
+  async stop(): Promise<void> {
+    await this.#ec2.send(new StopInstancesCommand({ InstanceIds: [this.#id] }), patience());
+  }
+}
