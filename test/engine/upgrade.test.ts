@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { deployment, onEngine } from "../support/deployment.ts";
 import { restore } from "../support/format-1.ts";
 
-onEngine.each(["cors", "vpn", "build-secrets", "site"])("%s, as format 1 stored it", (stack) => {
+onEngine.each(["cors", "build-secrets", "site"])("%s, as format 1 stored it", (stack) => {
   const deployed = deployment(stack);
 
   test("one up deletes and replaces nothing and keeps every output, and the next changes nothing", async () => {
@@ -24,5 +24,25 @@ onEngine.each(["cors", "vpn", "build-secrets", "site"])("%s, as format 1 stored 
     expect(ids()).toEqual(before);
     expect(await deployed.sandbox.outputs()).toMatchObject(outputs);
     expect(await deployed.run("up", "--expect-no-changes")).toEqual([]);
+  });
+});
+
+onEngine("vpn, as format 1 stored it", () => {
+  const vpn = deployment("vpn");
+
+  test("one up replaces the instance, says so, and keeps all that clients hold, and the next changes nothing", async () => {
+    const { instanceId, ...kept } = await restore(vpn.sandbox, "vpn");
+    const { code, output, steps } = await vpn.attempt("up");
+    expect(code, output).toBe(0);
+    expect(output).toMatch(/replaces the instance once.*address, keys, passwords and existing client files stay valid/);
+    expect(steps.filter((step) => !/^(create|update) /.test(step))).toEqual([
+      "replace vpn-address-link",
+      "replace vpn-instance",
+    ]);
+    expect(await vpn.sandbox.outputs()).toMatchObject({ ...kept, instanceId: expect.not.stringMatching(instanceId) });
+    expect(await vpn.attempt("up", ["--expect-no-changes"])).toMatchObject({
+      code: 0,
+      output: expect.not.stringContaining("replaces the instance"),
+    });
   });
 });

@@ -28,9 +28,9 @@ onEngine("vpn", () => {
     expect((await vpn.sandbox.outputs()).clients.phone).toEqual(before.clients.phone);
   });
 
-  test("a replaced instance keeps the address and the credentials, and takes the newest image", async () => {
+  test("a change of architecture replaces the instance, keeps the address and the credentials, and takes the newest image", async () => {
     const before = await vpn.sandbox.outputs();
-    await vpn.set("dnsServers", "8.8.8.8");
+    await vpn.set("instanceType", "t4g.micro");
     expect(await vpn.run("up")).toEqual(["replace vpn-address-link", "replace vpn-instance"]);
     const after = await vpn.sandbox.outputs();
     expect(after.address).toBe(before.address);
@@ -39,6 +39,25 @@ onEngine("vpn", () => {
     ]);
     expect(after.instanceId).not.toBe(before.instanceId);
     expect(after.clients.tablet.pptp).toEqual(before.clients.tablet.pptp);
+  });
+
+  test("a pinned image of the other architecture is refused", async () => {
+    await vpn.set("ami", "ami-00000000000000014");
+    await vpn.set("instanceType", "t3.micro");
+    expect(await vpn.expectRefusal("t3.micro needs an amd64 image")).toEqual([]);
+    await vpn.set("instanceType", "t4g.micro");
+  });
+
+  test("a host name that is in use is refused, and a free one gets a record", async () => {
+    const theirs = vpn.sandbox.cloudflare.putRecord({ name: "home.example.com", type: "A", content: "198.51.100.1" });
+    await vpn.set("hostname", "home.example.com");
+    expect(await vpn.expectRefusal('already has a record (A "198.51.100.1")')).toEqual([]);
+    await vpn.set("hostname", "vpn.example.com");
+    expect(await vpn.run("up")).toEqual(["create vpn-dns"]);
+    expect(vpn.sandbox.cloudflare.records).toMatchObject([
+      theirs,
+      { name: "vpn.example.com", content: "203.0.113.10" },
+    ]);
   });
 
   test("a new region is refused with how to move, whatever the zone is set to", async () => {
@@ -59,6 +78,9 @@ onEngine("vpn", () => {
     const { code, output } = await vpn.script("vpn-client", ["phone", "--out", out]);
     expect(code, output).toBe(0);
     expect(readdirSync(out).map((name) => [name, statSync(join(out, name)).mode & 0o777])).toEqual([
+      ["shoestring-123.conf", 0o600],
+      ["shoestring-443.conf", 0o600],
+      ["shoestring-53.conf", 0o600],
       ["shoestring.conf", 0o600],
       ["shoestring.nmconnection", 0o600],
       ["shoestring.ps1", 0o600],
@@ -69,21 +91,28 @@ onEngine("vpn", () => {
       code: 2,
       output: expect.stringContaining("phone, tablet"),
     });
+    for (const flag of ["--exclude=printer", "--port=80"])
+      expect(await vpn.script("vpn-client", ["phone", flag])).toMatchObject({
+        code: 2,
+        output: expect.stringMatching(/^--(exclude: "printer"|port "80") is not/),
+      });
   });
 
   test("no password or key is in state, output, logs or user-data", async () => {
-    const { tablet, phone } = (await vpn.sandbox.outputs()).clients;
+    const { clients, probe } = await vpn.sandbox.outputs();
+    const { tablet, phone } = clients;
     const server = vpn.sandbox.account
       .list("aws:ssm/parameter:Parameter")
       .find(({ inputs }) => inputs.name.endsWith("/server"));
     const secrets = [
+      probe.privateKey,
       tablet.pptp.password,
       tablet.wireguard.privateKey,
       phone.wireguard.privateKey,
       JSON.parse(server.inputs.value).privateKey,
     ];
     // User-data is in state, so the search covers it.
-    expect(vpn.everythingVisible()).toContain("exec ./install.sh");
+    expect(vpn.everythingVisible()).toContain("shoestring-vpn-install.service");
     expectHidden(vpn, secrets);
   });
 });

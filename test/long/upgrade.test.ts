@@ -1,10 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { lacksOldCommit, OLD_COMMIT, withOldInfra } from "../support/old-infra.ts";
+import { runningInstances } from "../support/providers/aws-holdings.ts";
 import { onRealProviders, realDeployment } from "../support/real-providers.ts";
+import { stopUnnoticed } from "../support/vpn-power.ts";
 
 const STACKS = [
   ["cors", "aws"],
-  ["vpn", "aws"],
   ["build-secrets", "gcp"],
   [
     "build-secrets",
@@ -31,4 +32,25 @@ describe.skipIf(lacksOldCommit())(`from ${OLD_COMMIT}, on real provider code`, (
       });
     });
   }
+
+  onRealProviders("vpn", () => {
+    const vpn = realDeployment("vpn", ["aws"]);
+
+    test("the new commands work before the upgrade, which replaces the instance once and keeps all that clients hold", async () => {
+      await withOldInfra(vpn.sandbox, () => vpn.run("up"));
+      const { instanceId, ...kept } = await vpn.sandbox.outputs();
+      expect((await vpn.script("vpn", ["stop"])).code).toBe(0);
+      expect((await vpn.attempt("preview")).output).toMatch(/replaces the instance once.*client files stay valid/);
+      expect((await vpn.run("up")).filter((step) => /^(delete|replace) /.test(step))).toEqual([
+        "replace vpn-address-link",
+        "replace vpn-instance",
+      ]);
+      expect(await vpn.sandbox.outputs()).toMatchObject(kept);
+      expect(await runningInstances(vpn.moto)).toMatchObject([
+        { PublicIpAddress: kept.address, InstanceId: expect.not.stringMatching(instanceId) },
+      ]);
+      expect((await vpn.attempt("preview")).output).not.toContain("replaces the instance");
+      await stopUnnoticed(vpn);
+    });
+  });
 });

@@ -1,12 +1,19 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { EXPLAINED, inFrontOf, POLICY_DENIAL } from "../support/aws-denial.ts";
 import { testCycle } from "../support/cycle.ts";
 import { ec2Of, openPorts, runningInstances, vpnParameters } from "../support/providers/aws-holdings.ts";
 import { onRealProviders, realDeployment } from "../support/real-providers.ts";
+import { addressOf, expectNoDrift, startReady, stopUnnoticed } from "../support/vpn-power.ts";
 
 onRealProviders("vpn on real provider code", () => {
   const vpn = realDeployment("vpn", ["aws"]);
-  const openTo = (range) => [`47 0 ${range}`, `tcp 1723 ${range}`, `udp 51820 ${range}`];
+  const openTo = (range) => [
+    `47 0 ${range}`,
+    `tcp 1723 ${range}`,
+    ...[123, 443, 51820, 53].map((port) => `udp ${port} ${range}`),
+  ];
 
   testCycle(vpn, {
     async created() {
@@ -33,6 +40,33 @@ onRealProviders("vpn on real provider code", () => {
       expect((await ec2.describeVpcs()).Vpcs.filter(({ IsDefault }) => !IsDefault)).toEqual([]);
       expect(await vpnParameters(vpn.moto)).toEqual({});
     },
+  });
+});
+
+onRealProviders("a vpn with no Elastic IP, on real provider code", () => {
+  const vpn = realDeployment("vpn", ["aws"], { elasticIp: "false", pptp: "false" });
+  const profileOf = (user) => readFileSync(join(vpn.sandbox.project, "out/vpn", user, "shoestring.conf"), "utf8");
+
+  test("stop stops it, and Pulumi neither starts it nor reports it", async () => {
+    await vpn.run("up");
+    expect((await ec2Of(vpn.moto).describeAddresses()).Addresses).toEqual([]);
+    expect((await vpn.script("vpn-client", ["laptop", "--exclude", "192.168.1.0/24"])).code).toBe(0);
+    expect(profileOf("laptop")).toContain(`Endpoint = ${await addressOf(vpn)}:51820`);
+    await stopUnnoticed(vpn);
+    expect(await vpn.script("vpn-client", ["phone"])).toMatchObject({
+      code: 1,
+      output: expect.stringContaining("vpn -- start"),
+    });
+  });
+
+  test("start writes everyone's files again for the new address, with the routes that they had", async () => {
+    const before = profileOf("laptop");
+    expect(await startReady(vpn)).toContain("written again");
+    const endpoint = `Endpoint = ${await addressOf(vpn)}:51820`;
+    expect(before).not.toContain(endpoint);
+    expect(profileOf("phone")).toContain(`${endpoint}\nAllowedIPs = 0.0.0.0/0`);
+    expect(profileOf("laptop")).toMatch(new RegExp(`${endpoint}\nAllowedIPs = .* 192.168.0.0/24, 192.168.2.0/23`));
+    await expectNoDrift(vpn);
   });
 });
 

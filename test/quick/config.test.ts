@@ -65,6 +65,7 @@ describe("values as people type them", () => {
       const plan = await planOf("vpn", { users });
       expect(plan.ofType("Parameter").map(({ name }) => name)).toEqual([
         "vpn-server",
+        "vpn-settings",
         "vpn-user-a",
         "vpn-user-007",
         "vpn-user-12",
@@ -95,7 +96,9 @@ describe("values as people type them", () => {
   });
 
   test.each(["false", "False", "no", "off", "0"])("the switch %s", async (pptp) => {
-    expect((await planOf("vpn", { pptp })).named("vpn-firewall").inputs.ingress).toMatchObject([{ protocol: "udp" }]);
+    expect((await planOf("vpn", { pptp, fallbackPorts: "" })).named("vpn-firewall").inputs.ingress).toMatchObject([
+      { protocol: "udp" },
+    ]);
   });
 
   test.each([

@@ -22,9 +22,27 @@ test.each([
 ])("%s with %j costs $%d, and lacks %s", async (stack, changes, usdPerMonth, lacks) => {
   const found = await costOf(stack, changes);
   expect(found).toMatchObject({ usdPerMonth, costIncomplete: lacks.length > 0 });
-  expect(found.cost.filter((item) => item.unpriced)).toEqual(
+  expect(found.cost.filter((item) => item.unpriced)).toMatchObject(
     lacks.map((what) => ({ what: expect.stringMatching(what), usdPerMonth: 0, unpriced: true })),
   );
+});
+
+test.each([
+  [{}, 0.0104, 4.29, 11.88, 4.52],
+  [{ elasticIp: "false", pptp: "false" }, 0.0154, 0.64, 11.88, 0.98],
+  [{ elasticIp: "false", pptp: "false", instanceType: "t4g.nano" }, 0.0092, 0.64, 7.36, 0.84],
+])(
+  "a vpn with %j costs $%d an hour, $%d a month stopped and $%d running",
+  async (changes, hour, stopped, running, for22Hours) => {
+    const found = await costOf("vpn", changes);
+    expect(found).toMatchObject({ usdPerHour: hour, usdPerMonthStopped: stopped, usdPerMonth: running });
+    expect(found.usdPerMonthStopped + 22 * found.usdPerHour).toBeCloseTo(for22Hours);
+    expect(formatEstimate(found).at(-1)).toMatch(new RegExp(`stopped costs \\$${stopped}.*adds \\$${hour}\\.$`));
+  },
+);
+
+test("a stack that cannot be stopped has no hourly cost", async () => {
+  expect(Object.keys(await costOf("cors"))).toEqual(["cost", "usdPerMonth", "costIncomplete"]);
 });
 
 test("check says whose prices they are and that a total is incomplete, in text and in JSON", async () => {

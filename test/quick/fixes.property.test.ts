@@ -20,6 +20,8 @@ const STACKS = {
       dnsServers: list(["8.8.8.8"], ["10.0.0.1", "dns.google"]),
       pptp: ["false", "flase", "maybe"],
       instanceType: ["t3a.nano", "tiny"],
+      mtu: ["1380", "9001"],
+      fallbackPorts: list(["443", "4500"], ["70000", "https"]),
       "passwords.desk": secret("c0rrect horse $HOME"),
     },
   },

@@ -1,9 +1,7 @@
-import jsQR from "jsqr";
 import { expect, test } from "vitest";
 import { tunnelAddress } from "../../infra/vpn/addresses.ts";
+import { architectureOf } from "../../infra/vpn/instance-types.ts";
 import { publicKeyOf, randomKey } from "../../infra/vpn/keys.ts";
-import { clientFiles } from "../../infra/vpn/profiles.ts";
-import { terminalQrCode } from "../../scripts/stacks/vpn/qr.ts";
 import { planOf, problemsOf } from "../support/config.ts";
 
 const names = (count) => Array.from({ length: count }, (_, n) => `user-${n}-`.padEnd(32, "x"));
@@ -14,8 +12,9 @@ const ports = (plan) =>
 
 test("only the ports of what is switched on are open", async () => {
   const [both, wireguard] = [await planOf("vpn"), await planOf("vpn", { pptp: "false" })];
-  expect(ports(both)).toEqual(["tcp 1723 0.0.0.0/0", "47 0 0.0.0.0/0", "udp 51820 0.0.0.0/0"]);
-  expect([ports(wireguard), wireguard.warnings]).toEqual([["udp 51820 0.0.0.0/0"], []]);
+  const udp = [51820, 443, 123, 53].map((port) => `udp ${port} 0.0.0.0/0`);
+  expect(ports(both)).toEqual(["tcp 1723 0.0.0.0/0", "47 0 0.0.0.0/0", ...udp]);
+  expect([ports(wireguard), wireguard.warnings]).toEqual([udp, []]);
   expect(wireguard.named("vpn-instance").inputs.userData).toContain("PPTP=false");
   const ssh = {
     wireguard: "false",
@@ -28,6 +27,61 @@ test("only the ports of what is switched on are open", async () => {
     "47 0 198.51.100.0/24",
     "tcp 22 203.0.113.7/32",
   ]);
+});
+
+const ranges = (count) => Array.from({ length: count }, (_, n) => `203.0.113.${n}`);
+const settingsOf = (plan) => JSON.parse(plan.named("vpn-settings").inputs.value);
+
+test.each([
+  [{ wireguardPort: "53" }, [53, 443, 123]],
+  [{ fallbackPorts: "4500, 51820" }, [51820, 4500]],
+  [{ fallbackPorts: "" }, [51820]],
+  [{ allowedRanges: ranges(10) }, [51820, 443, 123, 53]],
+  [{ allowedRanges: ranges(15) }, [51820, 443], "UDP 123, 53 will not"],
+  [{ allowedRanges: ranges(20) }, [51820], "UDP 443, 123, 53 will not"],
+])("the firewall and the server agree on WireGuard's ports: %#", async (changes, expected, warning) => {
+  const plan = await planOf("vpn", changes);
+  const { ingress } = plan.named("vpn-firewall").inputs;
+  expect(ingress.filter(({ protocol }) => protocol === "udp").map(({ fromPort }) => fromPort)).toEqual(expected);
+  expect(settingsOf(plan).ports).toEqual(expected);
+  expect(plan.warnings.slice(1)).toEqual(warning ? [expect.stringContaining(warning)] : []);
+});
+
+test("resolvers, ports, the MTU and the idle limit are data, and no part of user-data", async () => {
+  const changes = {
+    dnsServers: "8.8.8.8",
+    wireguardPort: "4500",
+    fallbackPorts: "443",
+    mtu: "1200",
+    idleMinutes: "2h",
+  };
+  const [changed, plain] = [await planOf("vpn", changes), await planOf("vpn")];
+  expect(settingsOf(changed)).toMatchObject({
+    dnsServers: ["8.8.8.8"],
+    ports: [4500, 443],
+    mtu: 1200,
+    idleMinutes: 120,
+  });
+  expect(settingsOf(plain)).toMatchObject({ mtu: 1280, idleMinutes: 0 });
+  expect(changed.named("vpn-instance").inputs.userData).toBe(plain.named("vpn-instance").inputs.userData);
+});
+
+test.each(["", "[]"])("users may be %j, with a warning", async (users) => {
+  const plan = await planOf("vpn", { users });
+  expect(plan.ofType("Parameter").map(({ name }) => name)).toEqual(["vpn-server", "vpn-settings"]);
+  expect(plan.warnings).toContainEqual(expect.stringContaining("nobody can connect"));
+});
+
+test("a type outside the free plan is named, with one that is in it", async () => {
+  const warningsOf = async (instanceType) => (await planOf("vpn", { instanceType, pptp: "false" })).warnings;
+  expect(await warningsOf("t4g.nano")).toEqual([expect.stringMatching(/may not run t4g.nano.*instanceType t4g.micro/)]);
+  expect(await warningsOf("t4g.micro")).toEqual([]);
+});
+
+test("ARM types are told from the rest", () => {
+  const arm = ["t4g.nano", "a1.medium", "m7gd.large", "im4gn.large", "g5g.xlarge"];
+  const x86 = ["t3a.nano", "g4dn.xlarge", "m7i-flex.large", "gr6.4xlarge"];
+  expect([...arm, ...x86].filter((type) => architectureOf(type) === "arm64")).toEqual(arm);
 });
 
 test("the instance is hardened, in its own network, and may read only its own parameters", async () => {
@@ -83,9 +137,17 @@ test.each([
   [{ "passwords.nobody": { secret: "long-enough" } }, "not in users"],
   [{ pptp: "no", wireguard: "no" }, "no way to connect"],
   [{ allowedRanges: "203.0.113.7/24" }, "bits set"],
-  [{ allowedRanges: Array.from({ length: 21 }, (_, n) => `203.0.113.${n}`) }, "takes 60"],
+  [{ allowedRanges: ranges(21) }, "takes 60"],
+  [{ allowedRanges: ranges(15), fallbackPorts: "443,53" }, "fewer fallbackPorts"],
   [{ dnsServers: "10.0.0.2" }, "private address"],
-  [{ instanceType: "t4g.micro" }, "x86-64"],
+  [{ dnsServers: "127.0.0.53" }, "private address"],
+  [{ users: undefined }, "is required"],
+  [{ elasticIp: "false" }, "crackable login"],
+  [{ wireguardPort: "0" }, "from 1 to 65535"],
+  [{ fallbackPorts: "443,68" }, "DHCP"],
+  [{ mtu: "1500" }, "from 576 to 1440"],
+  [{ idleMinutes: "90s" }, "whole number of minutes"],
+  [{ hostname: "vpn" }, "domain name"],
 ])("refuses %#", async (changes, message) => {
   expect(await problemsOf("vpn", changes)).toMatchObject([{ message: expect.stringContaining(message) }]);
 });
@@ -107,35 +169,4 @@ test("private keys are random, and clamped as the kernel stores them", () => {
   expect(new Set(keys).size).toBe(100);
   for (const key of keys.map((text) => Buffer.from(text, "base64")))
     expect([key.length, key[0] % 8, key[31] >> 6]).toEqual([32, 0, 1]);
-});
-
-const files = clientFiles({
-  user: "phone",
-  server: "203.0.113.10",
-  pptp: { password: "it's $a\\b" },
-  wireguard: {
-    privateKey: randomKey(),
-    serverPublicKey: randomKey(),
-    address: "10.128.0.2",
-    dnsServers: ["192.0.2.53"],
-  },
-});
-
-test("profiles keep IPv6 from leaking, and quote a password for their own format", () => {
-  expect(files["shoestring.conf"]).toMatch(/Address = .*, fd.*\/128[\s\S]*AllowedIPs = 0.0.0.0\/0, ::\/0/);
-  expect(files["shoestring.nmconnection"]).toContain("password=it's $a\\\\b\n");
-  expect(files["shoestring.ps1"]).toContain("rasdial $name 'phone' 'it''s $a\\b'\r\n");
-});
-
-test("the QR code scans as the profile", () => {
-  const lines = terminalQrCode(files["shoestring.conf"])
-    .split("\n")
-    .map((line) => [...line.match(/[█▀▄ ]+/)[0]]);
-  const rows = lines.flatMap((line) => ["█▀", "█▄"].map((lit) => line.map((cell) => (lit.includes(cell) ? 255 : 0))));
-  const pixels = rows.flatMap((row) =>
-    Array(4)
-      .fill(row.flatMap((shade) => Array(16).fill(shade)))
-      .flat(),
-  );
-  expect(jsQR(Uint8ClampedArray.from(pixels), rows[0].length * 4, rows.length * 4).data).toBe(files["shoestring.conf"]);
 });

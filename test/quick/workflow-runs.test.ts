@@ -29,7 +29,8 @@ test("the list job needs no dev dependency and no secret, and each stack gets on
   expect(JSON.stringify(list)).not.toContain("<");
   for (const kind of KINDS) {
     const { ci } = await toolsOf(kind);
-    expect(secretsIn(stacks[kind]).sort(), kind).toEqual([...(ci.aws ? KEYS : []), ...(ci.secrets ?? [])].sort());
+    const own = ci.secretsOnlyWith ? [] : (ci.secrets ?? []);
+    expect(secretsIn(stacks[kind]).sort(), kind).toEqual([...(ci.aws ? KEYS : []), ...own].sort());
   }
 });
 

@@ -30,20 +30,25 @@ function forward(to, { method, url, headers, body }) {
   });
 }
 
-/** For this test, a `realDeployment` reaches moto only where `deny(region, request)` gives no message. */
-export async function inFrontOf({ sandbox, moto }, deny) {
-  const server = await serve((request) => {
-    const [, region, service] = /\/\d{8}\/([\w-]+)\/([\w-]+)\//.exec(request.headers.authorization) ?? [];
-    // AWS's policy for one-region accounts leaves these alone in us-east-1, the list of buckets included.
-    const exempt = /^(sts|iam)$/.test(service) || (service === "s3" && /^\/(\?x-id=ListBuckets)?$/.test(request.url));
-    const message = !exempt && deny(region, request);
-    if (!message) return forward(moto.url, request);
-    return service === "ec2" ? ec2Denial(message) : s3Denial(message);
-  });
+/** For this test, `answer(request, pass)` comes between a `realDeployment` and moto, whose answer `pass()` gives. */
+export async function intercept({ sandbox, moto }, answer) {
+  const server = await serve((request) => answer(request, () => forward(moto.url, request)));
   Object.assign(sandbox.env, { AWS_ENDPOINT_URL: server.url, HTTP_PROXY: server.url });
   onTestFinished(() => {
     Object.assign(sandbox.env, moto.env);
     return server.close();
   });
   return server;
+}
+
+/** For this test, a `realDeployment` reaches moto only where `deny(region, request)` gives no message. */
+export function inFrontOf(deployed, deny) {
+  return intercept(deployed, (request, pass) => {
+    const [, region, service] = /\/\d{8}\/([\w-]+)\/([\w-]+)\//.exec(request.headers.authorization) ?? [];
+    // AWS's policy for one-region accounts leaves these alone in us-east-1, the list of buckets included.
+    const exempt = /^(sts|iam)$/.test(service) || (service === "s3" && /^\/(\?x-id=ListBuckets)?$/.test(request.url));
+    const message = !exempt && deny(region, request);
+    if (!message) return pass();
+    return service === "ec2" ? ec2Denial(message) : s3Denial(message);
+  });
 }

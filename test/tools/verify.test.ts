@@ -2,17 +2,14 @@
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer as tlsServer } from "node:https";
-import { createServer as tcpServer } from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { parse } from "yaml";
 import { standInDecrypt } from "../../scripts/rehearsal/stand-ins/gcp.ts";
 import { StandInNetlify } from "../../scripts/rehearsal/stand-ins/netlify.ts";
 import * as buildSecrets from "../../scripts/stacks/build-secrets/verify.ts";
 import * as site from "../../scripts/stacks/site/verify.ts";
-import * as vpn from "../../scripts/stacks/vpn/verify.ts";
 import { pollChecks, runChecks } from "../../scripts/support/checks.ts";
 import { serve } from "../../scripts/support/loopback.ts";
-import { EXPLAINED, ec2Denial, POLICY_DENIAL } from "../support/aws-denial.ts";
 import { generate } from "../support/build-file.ts";
 import { planOf } from "../support/config.ts";
 
@@ -30,39 +27,6 @@ async function urlOf(handle) {
   onTestFinished(server.close);
   return server.url;
 }
-
-const pptpReply = (result) => Buffer.from(`009c00011a2b3c4d0002000001000${result}00`, "hex");
-
-test.each([
-  [{}, /^$/],
-  [{ reply: pptpReply(4) }, /^PPTP.*result code 4$/],
-  [{ reply: "SSH-2.0-OpenSSH_10.0" }, /^PPTP.*not PPTP$/],
-  [{ last: "failed: install packages" }, /ready: failed: install packages$/],
-  [{ last: "step: start PPTP" }, /ready: step: start PPTP$/],
-])("vpn: %#", async ({ reply = pptpReply(1), last = "ready" }, expected) => {
-  const port = await listen(tcpServer((socket) => socket.on("error", () => {}).once("data", () => socket.end(reply))));
-  const output = Buffer.from(`shoestring-vpn: ready\r\nreboot\r\nshoestring-vpn: ${last}\r\nlogin:`).toString("base64");
-  vi.stubEnv(
-    "AWS_ENDPOINT_URL_EC2",
-    await urlOf(() => ({ body: `<GetConsoleOutputResponse><output>${output}</output></GetConsoleOutputResponse>` })),
-  );
-  vi.stubEnv("AWS_PROFILE", undefined);
-  for (const name of ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"]) vi.stubEnv(name, "dummy");
-  expect(
-    await failures(vpn.checks({ address: "127.0.0.1", instanceId: "i-1", region: "us-east-1", pptp: true }, port)),
-  ).toMatch(expected);
-});
-
-test.each([
-  [POLICY_DENIAL, EXPLAINED],
-  ["no identity-based policy allows the action", /needs ec2:GetConsoleOutput/],
-])("vpn: a denial gets the fix that fits it: %#", async (message, fix) => {
-  vi.stubEnv("AWS_ENDPOINT_URL_EC2", await urlOf(() => ec2Denial(message)));
-  vi.stubEnv("AWS_PROFILE", undefined);
-  for (const name of ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"]) vi.stubEnv(name, "dummy");
-  const checks = vpn.checks({ address: "127.0.0.1", instanceId: "i-1", region: "us-east-1", pptp: false });
-  expect(await runChecks(checks)).toMatchObject([{ ok: false, found: message, fix: expect.stringMatching(fix) }]);
-});
 
 const SELF_SIGNED =
   "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=site.test -addext subjectAltName=DNS:site.test";

@@ -45,7 +45,11 @@ async function follow(
 }
 
 /** Gives the address once the server is ready. `onAddress` runs as soon as it has one, since a name takes time to follow. */
-export async function start(server: Server, onAddress: (address: string) => Promise<void>, pace = PACE): Promise<void> {
+export async function start(
+  server: Server,
+  onAddress: (address: string) => Promise<void>,
+  pace = PACE,
+): Promise<string> {
   let [hasBooted, isAsked, announced] = [false, false, ""];
   const advance = async (seen: Sighting): Promise<string | undefined> => {
     if (seen.state === "stopped") {

@@ -2,12 +2,15 @@
 
 import sys
 
-from moto.ec2.models.instances import InstanceBackend
+from moto.core.utils import utcnow
+from moto.ec2.models.elastic_network_interfaces import NetworkInterface
+from moto.ec2.models.instances import Instance, InstanceBackend
 from moto.ec2.responses.instances import InstanceResponse
 from moto.server import ThreadedMotoServer
 
 validate_mapping = InstanceResponse._validate_block_device_mapping
 run_instances = InstanceBackend.run_instances
+start_instance = Instance.start
 
 
 def with_size_of_image(mapping):
@@ -24,6 +27,25 @@ def with_groups_of_interface(backend, *args, **options):
     return reservation
 
 
+def with_new_launch_time(instance):
+    """EC2's launch time is that of the latest start. moto keeps the first."""
+    instance.launch_time = utcnow()
+    return start_instance(instance)
+
+
+def unless_elastic(change):
+    """An Elastic IP stays through a stop and a start. moto puts an automatic address in its place."""
+
+    def changed(interface):
+        if not any(address.eni is interface for address in interface.ec2_backend.addresses):
+            change(interface)
+
+    return changed
+
+
+Instance.start = with_new_launch_time
+NetworkInterface.start = unless_elastic(NetworkInterface.start)
+NetworkInterface.stop = unless_elastic(NetworkInterface.stop)
 InstanceResponse._validate_block_device_mapping = staticmethod(with_size_of_image)
 InstanceBackend.run_instances = with_groups_of_interface
 
