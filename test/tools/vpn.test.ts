@@ -29,7 +29,7 @@ async function standInEc2(answer) {
 /** Each look sees the next of `moments`: a state, or the words that the running server has said. Gives the writes. */
 async function ec2Showing(...moments) {
   const writes = [];
-  let now;
+  let now = "stopped";
   await standInEc2(({ body }) => {
     const action = new URLSearchParams(body).get("Action");
     if (action === "GetConsoleOutput") {
