@@ -48,17 +48,16 @@ export function formatEstimate({
   usdPerHour,
   usdPerMonthStopped = 0,
 }: Estimate): string[] {
-  const stoppable =
-    usdPerHour === undefined
-      ? []
-      : [
-          `  That is a month running. A month stopped costs ${dollars(usdPerMonthStopped)}, and each hour of running adds $${usdPerHour.toFixed(4)}${costIncomplete ? ' and what is marked "?"' : ""}.`,
-        ];
+  const hour = [
+    ...(usdPerHour ? [`$${usdPerHour.toFixed(4)}`] : []),
+    ...(costIncomplete ? ['what is marked "?"'] : []),
+  ];
+  const stoppable = `  That is a month running. A month stopped costs ${dollars(usdPerMonthStopped)}, and each hour of running adds ${hour.join(" and ")}.`;
   return [
     costIncomplete
       ? `  Incomplete: about ${dollars(usdPerMonth)} a month, plus what is marked "?":`
       : `  About ${dollars(usdPerMonth)} a month:`,
     ...cost.map((item) => `${(item.unpriced ? "?" : dollars(item.usdPerMonth)).padStart(10)}  ${item.what}`),
-    ...stoppable,
+    ...(usdPerHour === undefined ? [] : [stoppable]),
   ];
 }

@@ -8,7 +8,7 @@ const clientsOutput: z.ZodType<Record<string, VpnClient>> = z.record(
   z.object({
     user: z.string(),
     server: z.string(),
-    pptp: z.object({ password: z.string() }).optional(),
+    pptp: z.object({ password: z.string(), dnsServers: z.array(z.string()).optional() }).optional(),
     wireguard: z
       .object({
         privateKey: z.string(),
@@ -33,5 +33,10 @@ export function vpnClients(outputs: unknown): Record<string, VpnClient> {
 /** File contents by user and file name, from a stack's outputs, of which `clients` is a MicroVpn's. They hold keys. */
 export function vpnClientFiles(outputs: unknown, routes: Routes = {}): Record<string, Record<string, string>> {
   const parsed = parseRoutes(routes);
-  return mapValues(vpnClients(outputs), (client) => clientFiles(client, parsed));
+  return mapValues(vpnClients(outputs), (client) => {
+    if (client.server) return clientFiles(client, parsed);
+    throw new Error(
+      "These outputs have no address, since the server was stopped when Pulumi last saw it. Start it, and run: pulumi up --refresh",
+    );
+  });
 }

@@ -55,8 +55,10 @@ export async function planRecord(
         parent,
         // Each `vpn start` sets it.
         ignoreChanges: elasticIp ? [] : ["content"],
-        // An update in place would bring back the address in state.
-        replacementTrigger: pulumi.interpolate`${hostname} for ${elasticIp ? "an Elastic IP" : instance.id}`,
+        // A new instance or type has a new address. For a new name, an update would bring back the one in state.
+        replacementTrigger: elasticIp
+          ? hostname
+          : pulumi.interpolate`${hostname} ${instance.id} ${instance.instanceType}`,
         deleteBeforeReplace: true,
       },
     );

@@ -50,12 +50,20 @@ export async function guardVpn(
     instance &&
       !instance.userData.includes("shoestring-vpn-install") &&
       `${UPGRADE} ${elasticIp ? "The address, keys, passwords and existing client files stay valid." : "The keys stay valid."}`,
-    address &&
-      !elasticIp &&
-      `elasticIp is false, so ${address} goes back to AWS for good, and client files that hold it stop working. After the update, hand out new ones from npm run vpn-client.`,
+    address && !elasticIp && addressWarning(address, values, instance?.userData.includes("PPTP=true")),
     freePlan,
   ];
   return { warnings: warnings.filter((warning) => typeof warning === "string"), createRecord };
+}
+
+function addressWarning(address: string, { hostname }: VpnValues, hadPptp = false): string {
+  return [
+    `elasticIp is false, so ${address} goes back to AWS for good.`,
+    `Client files that ${hostname ? `do not hold ${hostname}` : "you handed out"} stop working: get new ones from npm run vpn-client.`,
+    ...(hadPptp
+      ? ["First delete the PPTP connection on every device, or it gives its login to the address's next owner."]
+      : []),
+  ].join(" ");
 }
 
 /** The provider cannot tell which plan an account is on, so this cannot be a refusal. */
@@ -69,5 +77,7 @@ async function freePlanWarning(
   if (type?.freeTierEligible !== false) return false;
   const isResized = deployed && architectureOf(deployed) === architectureOf(instanceType);
   const usable = deployed ?? (architectureOf(instanceType) === "arm64" ? "t4g.micro" : "t3.micro");
+  // An account from before the free plan has another list, and may run any type.
+  if (usable === instanceType) return false;
   return `An account on AWS's free plan may not run ${instanceType}, and its update would fail${isResized ? " and leave the server stopped" : ""}. On a paid plan, go on. On the free plan, run: pulumi config set instanceType ${usable}`;
 }

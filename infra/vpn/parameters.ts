@@ -72,7 +72,7 @@ export function createParameters(
       ...(values.wireguard && { wireguard: { publicKey: privateKey.apply(publicKeyOf), address } }),
     });
     const held = pulumi.output({
-      ...(values.pptp && { pptp: { password } }),
+      ...(values.pptp && { pptp: { password, dnsServers } }),
       ...(values.wireguard && { wireguard: { privateKey, address, serverPublicKey, dnsServers, ports, mtu } }),
     });
     return [user, held] as const;

@@ -7,7 +7,7 @@ export interface VpnClient {
   user: string;
   /** The server's host name, or else its public address. */
   server: string;
-  pptp?: { password: string };
+  pptp?: { password: string; dnsServers?: string[] };
   wireguard?: {
     privateKey: string;
     address: string;
@@ -136,7 +136,7 @@ exit $LASTEXITCODE
 /** File contents by relative path. */
 export function clientFiles(client: VpnClient, routes: Routes = {}): Record<string, string> {
   const { user, server, wireguard, pptp } = client;
-  const ranges = tunnelledRanges(routes, server, wireguard?.dnsServers ?? []);
+  const ranges = tunnelledRanges(routes, server, pptp?.dnsServers ?? []);
   const title = `shoestring-${server}-${user}${ranges ? "-split" : ""}`;
   return {
     ...Object.fromEntries(wireguard ? wireguardFiles(server, wireguard, routes) : []),

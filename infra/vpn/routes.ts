@@ -40,7 +40,7 @@ export function parseRoutes(given: unknown): Required<Routes> {
     subtract(data.include.length > 0 ? data.include : ["0.0.0.0/0"], [...data.exclude, ...NEVER_TUNNELLED]).length === 0
   )
     throw new Error(`exclude: ${quote(data.exclude.join())} leaves nothing to send through the tunnel. Exclude less.`);
-  return data;
+  return data.include.includes("0.0.0.0/0") ? { ...data, include: [] } : data;
 }
 
 /** Undefined if the tunnel is not split. */

@@ -68,6 +68,8 @@ const port = wholeNumber(1, 65_535).refine(
   "is the port that the server's DHCP client needs",
 );
 
+const noneAsEmpty = (value: unknown): unknown => (/^\s*(none|false|off)\s*$/i.test(String(value)) ? [] : value);
+
 export const vpnSettings = defineSettings(
   {
     users: setting(list(userName, { mayBeEmpty: true }), "laptop,phone", { repairs: userNamesLike }),
@@ -75,7 +77,10 @@ export const vpnSettings = defineSettings(
     pptp: setting(flag.default(true), "true"),
     wireguard: setting(flag.default(true), "true"),
     wireguardPort: setting(port.default(WIREGUARD_PORT), "51820"),
-    fallbackPorts: setting(list(port, { mayBeEmpty: true }).optional(), FALLBACK_PORTS.join()),
+    fallbackPorts: setting(
+      z.preprocess(noneAsEmpty, list(port, { mayBeEmpty: true })).optional(),
+      FALLBACK_PORTS.join(),
+    ),
     mtu: setting(wholeNumber(576, 1440).default(WIREGUARD_MTU), "1280"),
     idleMinutes: setting(duration("minutes", 0, 10_080).default(0), "0"),
     elasticIp: setting(flag.default(true), "true"),

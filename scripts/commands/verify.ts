@@ -1,6 +1,6 @@
 import { KINDS, kindOf } from "../../infra/stacks.ts";
 import { messageOf, quote } from "../../infra/support/text.ts";
-import { readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
+import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
 import { toolsOf } from "../stacks/index.ts";
 import { type Check, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
@@ -27,7 +27,7 @@ async function planOf(stack: string, purge: boolean): Promise<Plan> {
   const aimed = (fix: string): string =>
     fix.replace("pulumi up", `pulumi up --stack ${stack}`).replace(/(?<= --(stack)? )STACK$/, stack);
   return unlessLacking(stack, async () => ({
-    checks: (await tools.checks(outputs)).map((check) => ({
+    checks: (await tools.checks(outputs, () => readProviderConfig(stack))).map((check) => ({
       ...check,
       fixFor: (found) => aimed(check.fixFor?.(found) ?? check.fix),
     })),

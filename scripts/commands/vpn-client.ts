@@ -6,7 +6,7 @@ import { clientFiles, type VpnClient, wireguardFileName } from "../../infra/vpn/
 import { parseRoutes, type Routes } from "../../infra/vpn/routes.ts";
 import { readProviderConfig, readStackOutputs } from "../engine/stack-outputs.ts";
 import { explaining } from "../stacks/vpn/failures.ts";
-import { folderOf, keepRoutes, writeFiles } from "../stacks/vpn/files.ts";
+import { folderOf, replaceFiles, writeFiles } from "../stacks/vpn/files.ts";
 import { filesExpire, type VpnOutputs, vpnOutputs } from "../stacks/vpn/outputs.ts";
 import { lookAt } from "../stacks/vpn/power.ts";
 import { QR_BYTES, terminalQrCode } from "../stacks/vpn/qr.ts";
@@ -76,9 +76,11 @@ await runCommand(async () => {
 
   const files = clientFiles({ ...client, server }, routes);
   const folder = out ? resolve(process.env.INIT_CWD ?? ".", out) : folderOf(stack, user);
-  writeFiles(folder, files);
-  if (!out) keepRoutes(folder, routes);
+  if (out) writeFiles(folder, files);
+  else replaceFiles(folder, files, routes);
   for (const name of Object.keys(files)) console.log(join(folder, name));
+  if ("linux/shoestring.conf" in files)
+    console.error("With wg-quick on Linux, use the files in linux/. The others are for the apps.");
   // The code holds the private key, so it stays out of logs and pipes.
   const profile = files[wireguardFileName(port, ports)];
   if (!profile || !process.stdout.isTTY) return 0;

@@ -53,19 +53,24 @@ await runCommand(async () => {
   const server = new Server(vpn, config.get("aws:profile"));
 
   return explaining(stack, server, async () => {
-    if (action === "status") {
-      const { text, hasFailed } = await status(server);
-      console.log(`${stack} is ${text}`);
-      return hasFailed ? 1 : 0;
-    }
-    if (action === "stop") {
+    const faults: string[] = [];
+    let hasFailed = false;
+    if (action === "start") {
+      console.log(`${stack} is ready at ${await start(server, await redirection(stack, vpn, config, faults))}.`);
+    } else if (action === "stop") {
       await stop(server);
       console.log(`${stack} is stopped. Its disk${vpn.elasticIp ? " and its Elastic IP are" : " is"} still billed.`);
-      return 0;
+    } else {
+      const found = await status(server);
+      console.log(`${stack} is ${found.text}`);
+      hasFailed = found.hasFailed;
     }
-    const faults: string[] = [];
-    console.log(`${stack} is ready at ${await start(server, await redirection(stack, vpn, config, faults))}.`);
+    const successor = await server.successor();
+    if (successor)
+      faults.push(
+        `But an update is unfinished: the new instance ${successor} is running, and is billed. Run pulumi up, and then this again.`,
+      );
     if (faults.length > 0) throw new Failure(faults.join("\n"));
-    return 0;
+    return hasFailed ? 1 : 0;
   });
 });

@@ -27,7 +27,7 @@ export interface StackTools {
   credentials: string;
   ci: CiNeeds;
   /** The checks of `verify`. Throws a ZodError if `outputs` lacks something. */
-  checks(outputs: unknown): Promise<Check[]>;
+  checks(outputs: unknown, readConfig?: () => Promise<Map<string, string>>): Promise<Check[]>;
   /** Whether those checks need secret outputs, going by the others. */
   checksSecrets?(outputs: unknown): boolean;
   /** For `verify --purge`. It changes something, so it runs once, after the checks, and gets their results. */

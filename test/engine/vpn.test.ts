@@ -115,4 +115,20 @@ onEngine("vpn", () => {
     expect(vpn.everythingVisible()).toContain("shoestring-vpn-install.service");
     expectHidden(vpn, secrets);
   });
+
+  test("giving up the Elastic IP warns of the PPTP connections that still hold it", async () => {
+    await vpn.set("elasticIp", "false");
+    await vpn.set("pptp", "false");
+    const { output } = await vpn.attempt("preview");
+    expect(output).toMatch(
+      /203.0.113.10 goes back to AWS for good.*do not hold vpn.example.com.*delete the PPTP connection/,
+    );
+  });
+
+  test("the last user can be removed", async () => {
+    await vpn.sandbox.pulumi(["config", "rm", "passwords.phone"]);
+    await vpn.set("users", "");
+    expect(await vpn.run("up")).toEqual(expect.arrayContaining(["delete vpn-user-phone", "delete vpn-user-tablet"]));
+    expect((await vpn.sandbox.outputs()).clients).toEqual({});
+  });
 });

@@ -144,6 +144,27 @@ onRealProviders("a vpn with a host name, on real provider code", () => {
     expectRecord(await addressOf(vpn), "home.example.com");
   });
 
+  test("the name follows a restart for a new type", async () => {
+    const before = await addressOf(vpn);
+    await vpn.set("instanceType", "t3.small");
+    expect(await vpn.run("up")).toEqual(["replace vpn-dns", "update vpn-instance"]);
+    expect(await addressOf(vpn)).not.toBe(before);
+    expectRecord(await addressOf(vpn), "home.example.com");
+  });
+
+  test("stop names the second instance of a replacement that failed half-way, and up finishes it", async () => {
+    vpn.sandbox.cloudflare.denied = ["DNS Edit"];
+    await vpn.set("instanceType", "t4g.micro");
+    expect((await vpn.attempt("up")).code).not.toBe(0);
+    vpn.sandbox.cloudflare.denied = [];
+    const stopped = await vpn.script("vpn", ["stop"]);
+    const [{ InstanceId }] = await runningInstances(vpn.moto);
+    expect(stopped).toMatchObject({ code: 1, output: expect.stringMatching(`${InstanceId} is running.*pulumi up`) });
+    await vpn.run("up");
+    expect(await runningInstances(vpn.moto)).toMatchObject([{ InstanceId }]);
+    expectRecord(await addressOf(vpn), "home.example.com");
+  });
+
   test("without a token, or with the record deleted, the server is not started, and the fix works", async () => {
     await vpn.script("vpn", ["stop"]);
     expect(await vpn.script("vpn", ["start"], { CLOUDFLARE_API_TOKEN: "" })).toMatchObject({
@@ -177,7 +198,8 @@ onRealProviders("100 users, with a Parameter Store that refuses writes side by s
   async function refuseOverlaps() {
     let writing = 0;
     await intercept(vpn, async ({ headers }, pass) => {
-      if (!/^AmazonSSM\.(Put|Delete)Parameter$/.test(headers["x-amz-target"])) return pass();
+      // AWS lists this error for a put, and not for a delete.
+      if (headers["x-amz-target"] !== "AmazonSSM.PutParameter") return pass();
       if (writing > 0) return { status: 400, body: '{"__type": "TooManyUpdates"}' };
       writing++;
       return sleep(50)

@@ -53,6 +53,7 @@ test("check says whose prices they are and that a total is incomplete, in text a
   const { code, stdout } = await runScript("check", [file]);
   expect(code).toBe(0);
   expect(stdout).toMatch(/Incomplete: about \$4.29 a month.*\n +\? {2}m5.large.*\n +\$3.65 .*us-east-1's price/);
+  expect(stdout).toContain('each hour of running adds what is marked "?".');
   expect(JSON.parse((await runScript("check", [file, "vpm", "--json"])).stdout).stacks).toMatchObject([
     { usdPerMonth: 4.29, costIncomplete: true, cost: [{ usdPerMonth: 0, unpriced: true }, {}, {}] },
     { usdPerMonth: 0, costIncomplete: false, cost: [] },

@@ -1,4 +1,6 @@
+import { readdirSync, writeFileSync } from "node:fs";
 import { BlockList, isIPv4 } from "node:net";
+import { join } from "node:path";
 import fc from "fast-check";
 import jsQR from "jsqr";
 import { expect, test } from "vitest";
@@ -6,12 +8,14 @@ import { vpnClientFiles } from "../../infra/vpn/client-files.ts";
 import { randomKey } from "../../infra/vpn/keys.ts";
 import { clientFiles } from "../../infra/vpn/profiles.ts";
 import { subtract } from "../../infra/vpn/ranges.ts";
+import { replaceFiles } from "../../scripts/stacks/vpn/files.ts";
 import { QR_BYTES, terminalQrCode } from "../../scripts/stacks/vpn/qr.ts";
+import { scratchFolder } from "../support/scripts.ts";
 
 const client = {
   user: "phone",
   server: "203.0.113.10",
-  pptp: { password: "it's $a\\b" },
+  pptp: { password: "it's $a\\b", dnsServers: ["192.0.2.53"] },
   wireguard: {
     privateKey: randomKey(),
     serverPublicKey: randomKey(),
@@ -117,6 +121,28 @@ test("for a server with a name, wg-quick gets files of its own, and the apps' ha
     /PostUp = ip rule add to 192.168.1.0\/24 [\s\S]*AllowedIPs = 0.0.0.0\/0/,
   );
   expect(split["shoestring.conf"]).not.toContain("PostUp");
+});
+
+test("including everything is the same as including nothing", () => {
+  const filesFor = (include) =>
+    vpnClientFiles({ clients: { phone: client } }, { include, exclude: ["192.168.1.0/24"] });
+  expect(filesFor(["0.0.0.0/0"])).toEqual(filesFor([]));
+});
+
+test("outputs that were taken while the server had no address are refused", () => {
+  expect(() => vpnClientFiles({ clients: { phone: { ...client, server: "" } } })).toThrow("Start it");
+});
+
+test("the default folder keeps the user's own files, and none of ours from before", () => {
+  const folder = scratchFolder();
+  const routes = { include: [], exclude: ["192.168.1.0/24"] };
+  writeFileSync(join(folder, "shoestring-mine.conf"), "");
+  replaceFiles(folder, clientFiles({ ...client, server: "vpn.example.com" }, routes), routes);
+  expect(readdirSync(folder, { recursive: true })).toEqual(
+    expect.arrayContaining(["routes.json", "linux/shoestring-53.conf", "shoestring.ps1"]),
+  );
+  replaceFiles(folder, { "shoestring.conf": "" }, { include: [], exclude: [] });
+  expect(readdirSync(folder, { recursive: true }).sort()).toEqual(["linux", "shoestring-mine.conf", "shoestring.conf"]);
 });
 
 test("included ranges go through the tunnel with the resolvers, in every format", () => {

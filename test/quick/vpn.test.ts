@@ -36,6 +36,7 @@ test.each([
   [{ wireguardPort: "53" }, [53, 443, 123]],
   [{ fallbackPorts: "4500, 51820" }, [51820, 4500]],
   [{ fallbackPorts: "" }, [51820]],
+  [{ fallbackPorts: "None" }, [51820]],
   [{ allowedRanges: ranges(10) }, [51820, 443, 123, 53]],
   [{ allowedRanges: ranges(15) }, [51820, 443], "UDP 123, 53 will not"],
   [{ allowedRanges: ranges(20) }, [51820], "UDP 443, 123, 53 will not"],

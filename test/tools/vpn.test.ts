@@ -63,6 +63,7 @@ test.each([
   [["failed: install packages", "step: install packages"], /^FAILED step: install packages, which has failed before/],
   [["failed: install packages", "step: start PPTP"], /^FAILED step: start PPTP A first/],
   [["ready", SYNC_FAILED], /^FAILED failed: sync users.*AccessDeniedException.*role/s],
+  [["failed: read users from Parameter Store"], /^FAILED failed: read users.*up --refresh/],
   [["ready", "stopping: no traffic for 30 min"], /^FAILED stopping.*vpn -- start/],
   ["stopped", /^FAILED the instance is stopped Run: npm run vpn -- start/],
   ["terminated", /^FAILED the instance is gone.*up --refresh/],
@@ -142,7 +143,7 @@ function pace(patienceMs = 60_000) {
 }
 
 test("start waits out a stop, a boot and a failed step, and gives the address before the server is ready", async () => {
-  const booting = [[], ["failed: load the firewall"], ["failed: load the firewall", "ready"]];
+  const booting = [[], ["failed: read users"], ["failed: read users", "ready"]];
   const writes = await ec2Showing(["ready", "stopping: idle"], "stopping", "stopped", "stopped", "pending", ...booting);
   const waiting = pace();
   const onAddress = async (address) => waiting.lines.push(`at ${address}`);
@@ -154,13 +155,14 @@ test("start waits out a stop, a boot and a failed step, and gives the address be
     "waiting for the instance to stop first",
     "starting the instance",
     "nothing from it on the console yet",
-    "failed: load the firewall",
+    "failed: read users",
   ]);
 });
 
 test.each([
   [["stopped", "pending", "stopped"], "stopped again"],
-  [[["ready", SYNC_FAILED]], "runs, and says: failed: sync users"],
+  [[["ready", SYNC_FAILED]], /cannot read its users: failed: sync users.*--refresh/s],
+  [[Array(5).fill("failed: read users from Parameter Store")], /cannot read its users.*--refresh/s],
   [["terminated"], /no such server.*pulumi up --stack vpn.eu --refresh/],
   [[["step: install packages"]], /Gave up waiting, at "step: install packages".*billed/, 0],
 ])("start fails on %j", async (moments, message, patienceMs) => {

@@ -19,3 +19,12 @@ export function summaryOf(words: string[]): string {
     ? `${last}, which has failed before`
     : last;
 }
+
+/** It does not pass by itself, unlike a mirror that is down. At a start it may, so there it has to come again and again. */
+export function cannotReadStore(words: string[]): boolean {
+  const tries = words.slice(words.lastIndexOf("ready") + 1).filter((said) => said.startsWith("failed: read users"));
+  return tries.length >= 5 || Boolean(words.at(-1)?.startsWith("failed: sync users"));
+}
+
+export const STORE_FIX =
+  "A parameter or the instance's role may have been changed outside Pulumi. Run: pulumi up --refresh";

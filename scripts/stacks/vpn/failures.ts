@@ -10,7 +10,7 @@ export async function explaining<Result>(stack: string, server: Server, work: ()
     return await work();
   } catch (error) {
     if (error instanceof Failure || error instanceof ApiError)
-      throw new Failure(error.message.replace("pulumi up", `pulumi up --stack ${stack}`));
+      throw new Failure(error.message.replaceAll("pulumi up", `pulumi up --stack ${stack}`));
     const said = foundIn(error);
     const name = error instanceof Error ? error.name : "";
     throw new Failure(`The call to EC2 failed: ${said}\n  ${server.explainDenial(said) ?? fixOf(name)}`);

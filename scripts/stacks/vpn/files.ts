@@ -1,6 +1,6 @@
 // A user's client files on disk.
-import { existsSync, readFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { join, sep } from "node:path";
 import { projectPath } from "../../../infra/support/project.ts";
 import { decodeText, fileErrorOf, firstLineOf } from "../../../infra/support/text.ts";
 import { clientFiles, type VpnClient } from "../../../infra/vpn/profiles.ts";
@@ -10,6 +10,7 @@ import { writePrivateFile } from "../../support/private-file.ts";
 
 /** What `vpn start` writes a split tunnel's files again by. */
 const ROUTES_FILE = "routes.json";
+const OWN_FILE = /^(routes\.json|(linux\/)?shoestring(-?\d+)?\.(conf|nmconnection|ps1))$/;
 
 export const folderOf = (stack: string, user = ""): string =>
   join(projectPath("out"), stack.replaceAll("/", "-"), user);
@@ -24,10 +25,15 @@ export function writeFiles(folder: string, files: Record<string, string>): void 
   }
 }
 
-export function keepRoutes(folder: string, routes: Required<Routes>): void {
-  if (routes.include.length + routes.exclude.length > 0)
-    writeFiles(folder, { [ROUTES_FILE]: `${JSON.stringify(routes)}\n` });
-  else rmSync(join(folder, ROUTES_FILE), { force: true });
+/** For the default folder, where a file for a port, a protocol or routes of the past would look current. */
+export function replaceFiles(folder: string, files: Record<string, string>, routes: Required<Routes>): void {
+  const isSplit = routes.include.length + routes.exclude.length > 0;
+  const wanted = { ...files, ...(isSplit && { [ROUTES_FILE]: `${JSON.stringify(routes)}\n` }) };
+  writeFiles(folder, wanted);
+  for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" }).map((path) =>
+    path.replaceAll(sep, "/"),
+  ))
+    if (OWN_FILE.test(name) && !(name in wanted)) rmSync(join(folder, name));
 }
 
 /** Writes everyone's files for the server's new address. Gives a line for each user that had to be left out. */
@@ -35,13 +41,13 @@ export function rewriteFiles(stack: string, clients: VpnClient[], server: string
   return clients.flatMap((client) => {
     const folder = folderOf(stack, client.user);
     const path = join(folder, ROUTES_FILE);
-    let routes: Routes;
+    let routes: Required<Routes>;
     try {
-      routes = existsSync(path) ? parseRoutes(JSON.parse(decodeText(readFileSync(path)) ?? "")) : {};
+      routes = parseRoutes(existsSync(path) ? JSON.parse(decodeText(readFileSync(path)) ?? "") : {});
     } catch (error) {
       return `The files of ${client.user} were not written, because ${path} cannot be read: ${firstLineOf(error)}\n  Run npm run vpn-client -- ${client.user} --stack ${stack} with that user's routes.`;
     }
-    writeFiles(folder, clientFiles({ ...client, server }, routes));
+    replaceFiles(folder, clientFiles({ ...client, server }, routes), routes);
     return [];
   });
 }

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { printable } from "../../../infra/support/text.ts";
 import { Failure } from "../../support/command.ts";
-import { summaryOf } from "./console.ts";
+import { cannotReadStore, STORE_FIX, summaryOf } from "./console.ts";
 import type { Server, Sighting } from "./server.ts";
 
 export interface Pace {
@@ -68,7 +68,8 @@ export async function start(
     announced = seen.address;
     const words = await server.words(seen);
     const summary = summaryOf(words);
-    if (summary.startsWith("failed: sync users")) throw new Failure(`The server runs, and says: ${printable(summary)}`);
+    if (cannotReadStore(words))
+      throw new Failure(`The server runs, but cannot read its users: ${printable(summary)}\n  ${STORE_FIX}`);
     return summary === "ready" ? undefined : summary;
   };
   await follow(server, advance, pace);

@@ -3,6 +3,7 @@ import {
   DescribeInstancesCommand,
   EC2Client,
   GetConsoleOutputCommand,
+  type Instance,
   StartInstancesCommand,
   StopInstancesCommand,
 } from "@aws-sdk/client-ec2";
@@ -48,11 +49,25 @@ export class Server {
     );
   }
 
+  /** By filter, which gives an empty list for an id that EC2 has forgotten. */
+  async #find(filter: string, value: string): Promise<Instance[]> {
+    const command = new DescribeInstancesCommand({ Filters: [{ Name: filter, Values: [value] }] });
+    const { Reservations = [] } = await this.#ec2.send(command, patience());
+    return Reservations.flatMap(({ Instances = [] }) => Instances);
+  }
+
+  /** A replacement that failed half-way leaves a new instance running, which the outputs do not name yet. */
+  async successor(): Promise<string | undefined> {
+    const [own] = await this.#find("instance-id", this.#id);
+    if (!own?.VpcId) return undefined;
+    return (await this.#find("vpc-id", own.VpcId)).find(
+      ({ InstanceId, State, IamInstanceProfile }) =>
+        InstanceId !== this.#id && State?.Name === "running" && IamInstanceProfile?.Arn === own.IamInstanceProfile?.Arn,
+    )?.InstanceId;
+  }
+
   async look(): Promise<Sighting> {
-    // By filter, which gives an empty list for an id that EC2 has forgotten.
-    const command = new DescribeInstancesCommand({ Filters: [{ Name: "instance-id", Values: [this.#id] }] });
-    const { State, PublicIpAddress, LaunchTime } =
-      (await this.#ec2.send(command, patience())).Reservations?.[0]?.Instances?.[0] ?? {};
+    const [{ State, PublicIpAddress, LaunchTime } = {}] = await this.#find("instance-id", this.#id);
     const name = State?.Name ?? "terminated";
     const state = name === "terminated" || name === "shutting-down" ? "gone" : name;
     return { state, address: PublicIpAddress, launchedAt: LaunchTime ?? new Date(0) };

@@ -2,7 +2,7 @@ import { resolve4 } from "node:dns/promises";
 import { z } from "zod";
 import { wireguardFileName } from "../../../infra/vpn/profiles.ts";
 import type { Check } from "../../support/checks.ts";
-import { summaryOf } from "./console.ts";
+import { STORE_FIX, summaryOf } from "./console.ts";
 import { vpnOutputs } from "./outputs.ts";
 import { pptpHandshake } from "./pptp.ts";
 import { Server, type Sighting } from "./server.ts";
@@ -14,13 +14,20 @@ const withProbe = vpnOutputs.extend({
 
 const START = "Run: npm run vpn -- start --stack STACK";
 
+interface Options {
+  awsProfile?: string;
+  pptpPort?: number;
+  patienceMs?: number;
+  resolve?(name: string): Promise<string[]>;
+}
+
 export function checks(
   outputs: unknown,
-  { pptpPort = 1723, patienceMs = 2000, resolve = (name: string): Promise<string[]> => resolve4(name) } = {},
+  { awsProfile, pptpPort = 1723, patienceMs = 2000, resolve = resolve4 }: Options = {},
 ): Check[] {
   const vpn = withProbe.parse(outputs);
   const { pptp, probe, hostname } = vpn;
-  const server = new Server(vpn);
+  const server = new Server(vpn, awsProfile);
   const running = async (): Promise<Sighting> => {
     const seen = await server.look();
     if (seen.state !== "running") throw new Error(`the instance is ${seen.state}`);
@@ -34,8 +41,7 @@ export function checks(
   };
   const fixFor = (found: string): string | undefined => {
     if (found === "the instance is gone") return server.whenGone;
-    if (found.startsWith("failed: sync users"))
-      return "If a parameter is named, run: pulumi up --refresh\nOtherwise check that the instance's role may still read Parameter Store.";
+    if (/(sync|read) users/.test(found) && found.includes("failed")) return STORE_FIX;
     return /^(the instance is stop|stopping: )/.test(found) ? START : server.explainDenial(found);
   };
 
