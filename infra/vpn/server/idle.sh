@@ -6,7 +6,7 @@ cd "$(dirname "$0")" || exit
 # The tunnels' own keep-alives are never forwarded. An app's are, and stay below this from one poll to the next.
 QUIET_BYTES=2000
 
-limit=$(<"$RUN/idle-minutes")
+limit=$(<idle-minutes)
 bytes=$(nft -j list counter inet shoestring traffic | jq '.nftables[].counter.bytes // empty')
 # Since boot, so that setting the clock changes nothing.
 IFS=. read -r now _ </proc/uptime
@@ -19,5 +19,6 @@ echo "$bytes $busy_at" >"$RUN/traffic"
 
 if ((limit > 0 && now - busy_at >= limit * 60)); then
   say "stopping: no traffic for $limit min"
-  systemctl poweroff
+  # An automatic upgrade can refuse it. The next poll asks again.
+  systemctl poweroff || say ready
 fi

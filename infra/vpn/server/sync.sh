@@ -46,5 +46,6 @@ if $PPTP; then
   done
 fi
 
-render .settings.idleMinutes >"$RUN/idle-minutes"
+# On disk, where it outlasts a stop.
+render .settings.idleMinutes >idle-minutes
 versions_of <<<"$parameters" >"$RUN/versions"
