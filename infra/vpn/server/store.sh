@@ -8,8 +8,10 @@ cd "$(dirname "$0")" || exit
 metadata=${AWS_EC2_METADATA_SERVICE_ENDPOINT:-http://169.254.169.254}/latest
 store=${AWS_ENDPOINT_URL:-https://ssm.$REGION.$AWS_DOMAIN}
 
+# Reading the whole CA bundle would double the cost of each page. With one root in its place, curl looks up the rest.
+roots=(/etc/ssl/certs/*.0)
 ask() {
-  curl -sS --max-time 20 --retry 2 --retry-all-errors "$@"
+  curl -sS --max-time 20 --retry 2 --retry-all-errors --cacert "${roots[0]}" --capath /etc/ssl/certs "$@"
 }
 
 token=$(ask -fX PUT -H 'X-aws-ec2-metadata-token-ttl-seconds: 300' "$metadata/api/token")

@@ -2,8 +2,9 @@
 # so each has to have the form of plain data. An error names the parameter, and never its value.
 def like($pattern): type == "string" and test("\\A(?:\($pattern))\\z");
 def whole($least; $most): type == "number" and . >= $least and . <= $most and (tostring | like("[0-9]+"));
-def key: like("[A-Za-z0-9+/]{43}=");
-def address: like("([0-9]{1,3}\\.){3}[0-9]{1,3}");
+# Exactly what wg takes, because it prints a key that it refuses.
+def key: like("[A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=");
+def address: type == "string" and (. + "." | like("((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])\\.){4}"));
 
 def server: .privateKey | key;
 def settings:
