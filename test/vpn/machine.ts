@@ -1,55 +1,45 @@
 // A QEMU guest with no network card, driven through a virtio port.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
-import { projectPath } from "../../infra/support/project.ts";
 import { shellWord } from "../../infra/support/text.ts";
-import { digest } from "../../scripts/rehearsal/stand-ins/table.ts";
-import { cacheFolder } from "../../scripts/support/cache.ts";
 import { until } from "../../scripts/support/loopback.ts";
-import { run, withProgress } from "../../scripts/support/process.ts";
+import { makeDisks } from "./image.ts";
 
-async function must(command, ...args) {
-  const { code, output } = await run(command, args);
-  if (code !== 0)
-    throw new Error(`${command} failed. docs/testing.md lists what this test needs.\n${output.slice(-3000)}`);
+// Like a t3.micro and a t4g.nano.
+const MACHINES = {
+  amd64: ["qemu-system-x86_64", "-m", "1024"],
+  arm64: "qemu-system-aarch64 -m 512 -M virt -cpu neoverse-n1 -bios /usr/share/qemu-efi-aarch64/QEMU_EFI.fd".split(" "),
+};
+
+/** A first boot, on a new disk in `folder`. */
+export async function boot(folder, seedFiles, arch = "amd64") {
+  await makeDisks(folder, seedFiles, arch);
+  return powerOn(folder, arch);
 }
 
-async function image() {
-  const script = projectPath("test/vpn/build-image.sh");
-  const disk = join(cacheFolder("vpn-image"), `${digest(readFileSync(script, "utf8")).slice(0, 16)}.raw`);
-  const asRoot = process.getuid() === 0 ? [] : ["sudo"];
-  if (!existsSync(disk))
-    await withProgress("Building the Debian image (once, about five minutes)", must(...asRoot, "bash", script, disk));
-  return disk;
-}
-
-export async function boot(folder, seedFiles) {
-  const [seed, disk, socket, consoleLog] = ["seed", "disk.qcow2", "agent.sock", "console.log"].map((name) =>
-    join(folder, name),
-  );
-  cpSync(projectPath("test/vpn/guest"), seed, { recursive: true });
-  for (const [name, content] of Object.entries({ "meta-data": "instance-id: test\n", ...seedFiles }))
-    writeFileSync(join(seed, name), content);
-  await must("genisoimage", "-quiet", "-volid", "cidata", "-joliet", "-rock", "-o", `${seed}.iso`, seed);
-  await must("qemu-img", "create", "-f", "qcow2", "-F", "raw", "-b", await image(), disk);
+/** Boots the disk that is in `folder`. */
+export async function powerOn(folder, arch = "amd64") {
+  const [socket, consoleLog] = [join(folder, "agent.sock"), join(folder, "console.log")];
+  const [program, ...machine] = MACHINES[arch];
   const options = [
     // One CPU: with two, QEMU can run code that the kernel has just patched away, which panics it ("Oops: int3").
-    ["-accel", "tcg", "-smp", "1", "-m", "1024"],
+    [...machine, "-accel", "tcg", "-smp", "1"],
     ["-nic", "none", "-display", "none", "-serial", `file:${consoleLog}`],
-    ["-drive", `file=${disk},if=virtio,cache=unsafe`],
-    ["-drive", `file=${seed}.iso,if=virtio,format=raw,readonly=on`],
+    ["-drive", `file=${join(folder, "disk.qcow2")},if=virtio,cache=unsafe`],
+    ["-drive", `file=${join(folder, "seed.iso")},if=virtio,format=raw,readonly=on`],
     ["-device", "virtio-rng", "-device", "virtio-serial", "-device", "virtserialport,chardev=agent,name=agent"],
     ["-chardev", `socket,id=agent,path=${socket},server=on,wait=off`],
   ];
   writeFileSync(consoleLog, "");
-  const qemu = spawn("qemu-system-x86_64", options.flat(), { stdio: "inherit" });
+  const qemu = spawn(program, options.flat(), { stdio: "inherit" });
   await once(qemu, "spawn");
   const startedAt = Date.now();
+  const seconds = () => Math.round((Date.now() - startedAt) / 1000);
   const hasEnded = () => qemu.exitCode !== null || qemu.signalCode !== null;
   const agent = await until(async () => {
     if (hasEnded()) return undefined;
@@ -59,7 +49,10 @@ export async function boot(folder, seedFiles) {
   });
   if (!agent) throw new Error("QEMU ended as it started. Its own message is above.");
   const replies = [];
-  createInterface({ input: agent }).on("line", (line) => replies.push(JSON.parse(line)));
+  createInterface({ input: agent })
+    .on("line", (line) => replies.push(JSON.parse(line)))
+    // A guest that powers off resets the socket, and waitFor reports that.
+    .on("error", () => {});
   const screen = () => readFileSync(consoleLog, "utf8");
   // Whole lines only, since the console is written a byte at a time.
   const said = () => screen().match(/(?<=shoestring-vpn: )[^\r\n]*(?=[\r\n])/g) ?? [];
@@ -67,7 +60,7 @@ export async function boot(folder, seedFiles) {
   // Once the guest is lost, every later wait fails at once.
   let lost = "";
   async function waitFor(what, minutes, find) {
-    for (const deadline = Date.now() + minutes * 60_000; !lost; await sleep(250)) {
+    for (const deadline = Date.now() + minutes * 60_000; !lost; await sleep(100)) {
       const found = find();
       if (found !== undefined) return found;
       if (hasEnded()) lost = "QEMU ended";
@@ -82,27 +75,43 @@ export async function boot(folder, seedFiles) {
     if (!lost) agent.write(`${JSON.stringify([script, ...args.map(shellWord)].join(" "))}\n`);
     return waitFor(`"${script}"`, 5, () => replies.shift());
   };
+
+  /** Waits for a line of the server's after its first `from`. Gives the seconds since power-on. */
+  function says(wanted, { from = 0, mayFail = [], label = "" } = {}) {
+    let shown = from;
+    const failures = [];
+    return waitFor(`the server to say "${wanted}"`, 30, () => {
+      for (const line of said().slice(shown)) {
+        shown++;
+        process.stderr.write(`${label}${seconds()} s: ${line}\n`);
+        if (line.startsWith(wanted)) return seconds();
+        // It would try for ever.
+        if (line.startsWith("failed") && (!mayFail.includes(line) || failures.push(line) > 15))
+          throw new Error(`The server did not say "${wanted}":\n${screen().slice(-6000)}`);
+      }
+    });
+  }
+
   return {
     attempt,
     said,
+    says,
+    screen,
     async sh(script, ...args) {
       const { code, output } = await attempt(script, ...args);
       if (code !== 0) throw new Error(`${script} exited with ${code}:\n${output}`);
       return output;
     },
-    /** Waits for the server's own "ready" after its first `from` lines. Gives the seconds since power-on. */
-    ready(from = 0) {
-      let shown = from;
-      return waitFor("the server to say ready", 30, () => {
-        const seconds = Math.round((Date.now() - startedAt) / 1000);
-        for (const line of said().slice(shown)) {
-          shown++;
-          process.stderr.write(`${seconds} s: ${line}\n`);
-          if (line === "ready") return seconds;
-          if (line.startsWith("failed")) throw new Error(`The server did not get ready:\n${screen().slice(-6000)}`);
-        }
-      });
+    /** Resets the guest with nothing written out, once `script` ends. Returns when the next boot takes commands. */
+    async resetAfter(script) {
+      const boots = () => screen().split("harness: up").length;
+      await this.sh("true");
+      const before = boots();
+      await this.sh(`(${script}; echo b >/proc/sysrq-trigger) &>/dev/null &`);
+      await waitFor("the guest to reset", 20, () => boots() > before || undefined);
     },
+    /** Waits for the guest to power itself off. Gives QEMU's exit code. */
+    poweredOff: () => waitFor("the guest to power off", 5, () => qemu.exitCode ?? undefined),
     async stop() {
       agent.destroy();
       if (qemu.kill("SIGKILL")) await once(qemu, "exit");

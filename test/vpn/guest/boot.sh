@@ -1,7 +1,7 @@
 #!/bin/bash
 # Builds a small internet out of namespaces, in a guest that has no network card. The root namespace is the server.
 #
-#   server 10.0.0.10 -- edge -- web 192.0.2.80 (a site, DNS and the stand-in Parameter Store)
+#   server 10.0.0.10 -- edge -- web 192.0.2.80 (a site, also on .81, DNS on .53 and .54, and the stand-ins for AWS)
 #   (203.0.113.10)       |----- pptp and wg, the clients
 #                        '----- neighbour 10.0.1.20
 set -euo pipefail
@@ -29,7 +29,7 @@ add_host pptp 198.51.100.2 198.51.100.1
 # Only a call gives this client a way out, so nothing can pass without one.
 ip -n pptp route del default
 add_host wg 198.18.0.2 198.18.0.1
-ip -n web address add 192.0.2.53/24 dev eth0
+printf 'address add 192.0.2.%s/24 dev eth0\n' 53 54 81 | ip -n web -batch -
 ip netns exec edge sysctl -qw net.ipv4.ip_forward=1
 
 # Like an internet gateway: one address for one, with no state, and nothing else gets out.
@@ -47,10 +47,18 @@ END
 # The site ignores ICMP, so a large answer hangs unless the server clamps the MSS.
 ip netns exec web nft 'table ip deaf { chain input { type filter hook input priority 0; icmp type destination-unreachable drop; }; }'
 
-ip netns exec web dnsmasq --no-resolv --no-hosts --listen-address=192.0.2.53 --bind-interfaces --local=/test/ --host-record=site.test,192.0.2.80
+dns=(dnsmasq --no-resolv --no-hosts --bind-interfaces --pid-file --local=/test/)
+ip netns exec web "${dns[@]}" --listen-address=192.0.2.{53,54} \
+  --host-record=site.test,192.0.2.80 --host-record=vpn.test,203.0.113.10
+# Where systemd-resolved listens on EC2.
+"${dns[@]}" --listen-address=127.0.0.53 --host-record=local.test,192.0.2.80
 ip netns exec web python3 /harness/web.py &
+echo "harness: up" >/dev/console
 python3 /harness/agent.py &
-[ -e /opt/shoestring-vpn ] || {
+if [ -e /harness/outage-seconds ] && [ ! -e /opt/shoestring-vpn ]; then
   mv /repo /repo-down
   python3 /harness/hinder_apt.py &
-}
+fi
+[ ! -e /harness/at-boot ] || bash /harness/at-boot
+# A test may cut the power.
+sync

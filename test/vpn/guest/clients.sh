@@ -28,18 +28,52 @@ resolvconf() {
   [ "$1" != -a ] || cat >/etc/resolv.conf
 }
 
-wg_up() { # profile
+wg_down() {
   ip -n wg link delete shoestring 2>/dev/null
   ip netns exec wg nft flush ruleset
+  printf 'rule flush\nrule add lookup main priority 32766\n' | ip -n wg -batch -
+  echo 'nameserver 192.0.2.53' >/etc/netns/wg/resolv.conf
+}
+
+wg_up() { # profile
+  wg_down
   (umask 077 && printf %s "$1" >/harness/shoestring.conf)
   export -f resolvconf
   ip netns exec wg wg-quick up /harness/shoestring.conf
 }
 
-fetch() { # namespace, seconds
-  ip netns exec "$1" curl -sS --max-time "${2:-120}" -o /dev/null -w '%{size_download} bytes as %header{x-caller}' http://site.test/
+fetch() { # namespace, seconds, host and bytes
+  ip netns exec "$1" curl -sS --max-time "${2:-120}" -o /dev/null -w '%{size_download} bytes as %header{x-caller}' "http://${3:-site.test/}"
 }
 
-pings() { # namespace, address
-  ip netns exec "$1" ping -qc1 -W5 "$2"
+upload() { # namespace, seconds
+  head -c 200000 /dev/zero |
+    ip netns exec "$1" curl -sS --max-time "${2:-120}" --data-binary @- -w ' as %header{x-caller}' http://site.test/
+}
+
+# The clients' network silently drops what matches, in both directions. With no rule it drops nothing.
+cafe_drops() { # nft matches
+  local match
+  {
+    echo 'destroy table ip cafe'
+    echo 'add table ip cafe'
+    echo 'add chain ip cafe forward { type filter hook forward priority 0; }'
+    for match; do
+      printf 'add rule ip cafe forward %s { "to-wg", "to-pptp" } %s drop\n' iifname "$match" oifname "$match"
+    done
+  } | ip netns exec edge nft -f -
+}
+
+# Prints the reply in base64, or nothing.
+send_udp() { # port, base64
+  # shellcheck disable=SC2016
+  ip netns exec web bash -c '
+    exec 3<>"/dev/udp/203.0.113.10/$1"
+    base64 -d <<<"$2" >&3
+    timeout 4 dd bs=2000 count=1 status=none <&3 | base64 -w0
+  ' send_udp "$@"
+}
+
+pings() { # namespace, address, seconds
+  ip netns exec "$1" ping -qc1 -W"${3:-5}" "$2"
 }

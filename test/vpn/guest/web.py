@@ -1,36 +1,30 @@
-"""A site that answers with 2 MB and the caller's address, and a stand-in for Parameter Store."""
-import json
+"""A site that sends 2 MB or takes an upload, and names the caller. It also serves the stand-ins of store.py."""
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
-# The real pages hold ten. Two makes the CLI turn them.
-PAGE = 2
+import store
 
 
 class Handler(BaseHTTPRequestHandler):
-    def answer(self, body, status=200):
+    def handle_any(self):
+        body = self.rfile.read(int(self.headers["Content-Length"] or 0))
+        if self.path.startswith("/latest/"):
+            status, text = store.metadata(self)
+        elif self.headers["X-Amz-Target"]:
+            status, text = store.parameters(self, body)
+        elif self.command == "POST":
+            status, text = 200, f"{len(body)} bytes"
+        else:
+            status, text = 200, "x" * int(self.path[1:] or 2_000_000)
         self.send_response(status)
         self.send_header("X-Caller", self.client_address[0])
-        self.send_header("Content-Length", str(len(body)))
+        self.send_header("Content-Length", str(len(text)))
         self.end_headers()
-        self.wfile.write(body)
+        self.wfile.write(text.encode())
 
-    def do_GET(self):
-        self.answer(b"x" * 2_000_000)
+    do_GET = do_PUT = do_POST = handle_any
 
-    def do_POST(self):
-        asked = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        if self.headers["X-Amz-Target"] != "AmazonSSM.GetParametersByPath" or Path("/harness/denied").exists():
-            return self.answer(b'{"__type": "AccessDeniedException"}', 400)
-        with open("/harness/calls", "a") as calls:
-            print("decrypt" if asked.get("WithDecryption") else "list", file=calls)
-        stored = json.loads(Path("/harness/parameters.json").read_text())
-        found = [one for one in stored if asked.get("Recursive") and one["Name"].startswith(asked["Path"] + "/")]
-        start = int(asked.get("NextToken", 0))
-        page = {"Parameters": [one if asked.get("WithDecryption") else {**one, "Value": "AQIC"} for one in found[start : start + PAGE]]}
-        if start + PAGE < len(found):
-            page["NextToken"] = str(start + PAGE)
-        self.answer(json.dumps(page).encode())
+    def log_message(self, *_):
+        pass
 
 
 class Server(ThreadingHTTPServer):
@@ -39,4 +33,4 @@ class Server(ThreadingHTTPServer):
         self.socket.bind(self.server_address)
 
 
-Server(("192.0.2.80", 80), Handler).serve_forever()
+Server(("", 80), Handler).serve_forever()
