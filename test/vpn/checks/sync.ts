@@ -141,7 +141,7 @@ export function testRemovals(lab) {
     const { password } = lab.outputs.clients.desk.pptp;
     await sh("wg_up", lab.profile("desk"));
     await sh("pings pptp 192.0.2.80 && pings wg 192.0.2.80");
-    await lab.vpn.sandbox.pulumi(["config", "rm", "--path", "passwords"]);
+    await lab.vpn.sandbox.pulumi(["config", "rm", "passwords.desk"]);
     await lab.change({ users: "[]" });
     await hungUp();
     expect((await attempt("pings wg 192.0.2.80")).code).toBe(1);
