@@ -20,7 +20,15 @@ step "install packages"
 grep -q swap /etc/fstab || add_swap || true
 packages=(curl ca-certificates jq nftables unattended-upgrades)
 if $WIREGUARD; then packages+=(wireguard-tools); fi
-if $PPTP; then packages+=(pptpd "linux-image-$(dpkg --print-architecture)"); fi
+if $PPTP; then
+  packages+=(pptpd "linux-image-$(dpkg --print-architecture)")
+  mkdir -p /etc/default/grub.d /etc/initramfs-tools/conf.d
+  # GRUB prefers the cloud kernel, so a reset in the middle of removing it would leave nothing to boot.
+  # shellcheck disable=SC2016
+  echo 'GRUB_TOP_LEVEL=$(ls -v /boot/vmlinuz-* | grep -v cloud | tail -1)' >/etc/default/grub.d/shoestring-vpn.cfg
+  # Most of the initramfs is modules that are compressed already, so the default of 9 gains little.
+  echo COMPRESSLEVEL=1 >/etc/initramfs-tools/conf.d/shoestring-vpn
+fi
 apt_get update --error-on=any
 # apt refuses to run after an interrupted dpkg. What dpkg cannot finish alone, apt does.
 dpkg --force-confold --configure -a || true
@@ -34,11 +42,12 @@ for timer in apt-daily apt-daily-upgrade; do
 done
 
 if $PPTP; then
-  # The cloud kernel has no PPP, and GRUB prefers it for as long as it is installed.
+  # The cloud kernel has no PPP.
   step "remove the cloud kernel"
   printf 'Package: linux-image-*cloud*\nPin: version *\nPin-Priority: -1\n' >/etc/apt/preferences.d/shoestring-vpn
   sync
   apt_get purge '?and(?installed,?name(^linux-image-.*cloud))'
+  rm /etc/default/grub.d/shoestring-vpn.cfg
 
   step "configure PPTP"
   cp pptpd.conf /etc/pptpd.conf
@@ -53,8 +62,8 @@ touch installed
 
 if $PPTP && [[ $(uname -r) == *cloud* ]]; then
   step "reboot into the generic kernel"
-  # Waits for cloud-init, so that it records this boot as done.
-  systemd-run --quiet --no-block --property=After=cloud-final.service systemctl reboot
+  # Waits for cloud-init, so that it records this boot as done. An automatic upgrade can refuse the reboot for a while.
+  systemd-run --quiet --no-block -p After=cloud-final.service -p Restart=on-failure -p RestartSec=10 systemctl reboot
 else
   systemctl restart --no-block shoestring-vpn.service shoestring-vpn-poll.timer
 fi
