@@ -3,10 +3,10 @@ import { defineConfig } from "vitest/config";
 const ENGINE = "test/support/get-engine.ts";
 const PROVIDERS = "test/support/get-providers.ts";
 
-const project = (name, folder, { minutes = 5, globalSetup = [], also = [] } = {}) => ({
+const project = (name, folder, { minutes = 5, globalSetup = [], files = "**/*", also = [] } = {}) => ({
   test: {
     name,
-    include: [`test/${folder}/**/*.test.ts`, ...also],
+    include: [`test/${folder}/${files}.test.ts`, ...also],
     globalSetup,
     env: { AWS_EC2_METADATA_DISABLED: "true" },
     testTimeout: minutes * 60_000,
@@ -30,7 +30,8 @@ export default defineConfig({
         also: ["test/engine/{zone-*,site-worker}.test.ts"],
       }),
       project("package", "package", { minutes: 15, globalSetup: [ENGINE] }),
-      project("vpn-server", "vpn", { minutes: 60, globalSetup: [ENGINE] }),
+      project("vpn-server", "vpn", { minutes: 60, globalSetup: [ENGINE], files: "server" }),
+      project("vpn-arm64", "vpn", { minutes: 90, globalSetup: [ENGINE], files: "arm64" }),
     ],
   },
 });
