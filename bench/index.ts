@@ -4,9 +4,12 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 
 const BENCHMARKS = ["set-cors", "worker", "purge", "check", "preview", "site-preview", "start"];
+// These need QEMU and many minutes.
+const ON_REQUEST = ["vpn-ready"];
+const known = [...BENCHMARKS, ...ON_REQUEST];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : BENCHMARKS;
-if (wanted.some((name) => !BENCHMARKS.includes(name))) {
-  console.error(`Usage: npm run bench -- [${BENCHMARKS.join(" | ")}]...`);
+if (wanted.some((name) => !known.includes(name))) {
+  console.error(`Usage: npm run bench -- [${known.join(" | ")}]...`);
   process.exit(2);
 }
 
