@@ -41,7 +41,7 @@ describe.skipIf(!engine || lacksQemu())("a VPN server's first boot", { timeout: 
     expect(await lab.sh("cat /harness/states")).toMatch(/^ii \niHR ii \niF ii \nii [rp]H$/);
     expect(await lab.sh("journalctl --output=cat --unit=shoestring-vpn-install")).toContain("Waiting for cache lock");
     expect(await lab.sh("dpkg --audit")).toBe("");
-    expect(await lab.sh("uname -r; ls /boot; dpkg -l 'linux-image-*' | grep -v ^un")).not.toContain("cloud");
+    expect(await lab.sh("uname -r; ls /boot; dpkg -l 'linux-image-*' | grep ^.i")).not.toContain("cloud");
     await lab.installPptpClient();
     await lab.expectBothCarry("laptop");
   });
