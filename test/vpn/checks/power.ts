@@ -20,13 +20,32 @@ export function testPower(lab) {
     expect(lab.guest.said().join()).not.toContain("stopping");
   });
 
-  test("with it, light traffic keeps the server on", async () => {
+  // On a copy of the scripts, with a state, a console and a clock of their own, and a stand-in that refuses to power off.
+  const rehearse = async (minutes, script) => {
+    const apart = `cd "$(mktemp -d)"; cp /opt/shoestring-vpn/* .; echo ${minutes} >idle-minutes
+      mount -t tmpfs none /run/shoestring-vpn; mount --bind /dev/null /dev/console
+      systemctl() { echo "asked to $*"; false; }; export -f systemctl; ${script}`;
+    const { output } = await lab.attempt("unshare --mount --time --boottime 1200 --fork bash -c", apart);
+    return output.replaceAll("shoestring-vpn: ", "");
+  };
+
+  test("a server that is not ready after 20 minutes gives up, if it has idleMinutes", async () => {
+    expect(await rehearse(30, "./poll.sh")).toBe("stopping: not ready after 20 min\nasked to poweroff");
+    expect(await rehearse(0, "./poll.sh")).toBe("");
+  });
+
+  test("a refused power-off is taken back", async () => {
+    const longIdle = "echo 999999999999 0 >/run/shoestring-vpn/traffic; ./idle.sh";
+    expect(await rehearse(1, longIdle)).toBe(`${STOPPING}\nasked to poweroff\nready`);
+  });
+
+  test("with idleMinutes, light traffic keeps the server on", async () => {
     files = lab.files("phone");
     expect((await lab.dial("desk")).code).toBe(0);
     await sh("wg_up", files["shoestring.conf"]);
     await sh("touch /run/busy; while [ -e /run/busy ]; do fetch wg 30 site.test/5000; sleep 5; done &>/dev/null &");
     await lab.change({ idleMinutes: 1 });
-    expect(await sh("cat /run/shoestring-vpn/idle-minutes")).toBe("1");
+    expect(await sh("cat /opt/shoestring-vpn/idle-minutes")).toBe("1");
     const limitPassed = (await uptime()) + 65;
     await vi.waitUntil(async () => (await uptime()) > limitPassed, MINUTES);
     await lab.poll();

@@ -5,7 +5,7 @@ import { LOGIN_REFUSED, MINUTES, THROUGH_NAT } from "../lab.ts";
 
 const SYNC = "/opt/shoestring-vpn/sync.sh";
 const SYNC_FAILED = "failed: sync users, so a removed user keeps access: ";
-const APPLIED = `cd /run/shoestring-vpn; cat pptp-options idle-minutes /etc/ppp/chap-secrets /sys/class/net/wg0/mtu
+const APPLIED = `cd /run/shoestring-vpn; cat pptp-options /opt/shoestring-vpn/idle-minutes /etc/ppp/chap-secrets /sys/class/net/wg0/mtu
   wg show wg0 public-key; wg show wg0 allowed-ips | sort; nft list set inet shoestring ports`;
 
 export function testSync(lab) {
