@@ -9,8 +9,6 @@ export function wordsSince(consoleText: string, since: Date): string[] {
   );
 }
 
-export const lastWord = (consoleText: string, since: Date): string | undefined => wordsSince(consoleText, since).at(-1);
-
 /** The last of `words`. A step that is being tried again comes with the failure before it. */
 export function summaryOf(words: string[]): string {
   const last = words.at(-1) ?? "nothing from it on the console yet";
@@ -20,7 +18,7 @@ export function summaryOf(words: string[]): string {
     : last;
 }
 
-/** It does not pass by itself, unlike a mirror that is down. At a start it may, so there it has to come again and again. */
+/** Waiting does not mend this. A start's first few reads may fail while the network or a new role comes up. */
 export function cannotReadStore(words: string[]): boolean {
   const tries = words.slice(words.lastIndexOf("ready") + 1).filter((said) => said.startsWith("failed: read users"));
   return tries.length >= 5 || Boolean(words.at(-1)?.startsWith("failed: sync users"));

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
 import { shellWord } from "../../../infra/support/text.ts";
-import { lastWord } from "../../../scripts/stacks/vpn/console.ts";
+import { wordsSince } from "../../../scripts/stacks/vpn/console.ts";
 import { MINUTES, THROUGH_NAT } from "../lab.ts";
 import { powerOn } from "../machine.ts";
 
@@ -66,7 +66,7 @@ export function testPower(lab) {
 
     expect(await lab.guest.poweredOff()).toBe(0);
     expect(lab.guest.said().slice(from)).toEqual([STOPPING]);
-    expect(lastWord(lab.guest.screen(), new Date(0))).toBe(STOPPING);
+    expect(wordsSince(lab.guest.screen(), new Date(0)).at(-1)).toBe(STOPPING);
   });
 
   test("started again, it outlasts an unreadable store and serves the same files, also to a client that was knocking", async () => {

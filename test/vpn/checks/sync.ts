@@ -1,6 +1,6 @@
 // How the server follows Parameter Store.
 import { expect, test, vi } from "vitest";
-import { lastWord } from "../../../scripts/stacks/vpn/console.ts";
+import { wordsSince } from "../../../scripts/stacks/vpn/console.ts";
 import { LOGIN_REFUSED, MINUTES, THROUGH_NAT } from "../lab.ts";
 
 const SYNC = "/opt/shoestring-vpn/sync.sh";
@@ -11,7 +11,7 @@ const APPLIED = `cd /run/shoestring-vpn; cat pptp-options /opt/shoestring-vpn/id
 export function testSync(lab) {
   const { sh, attempt } = lab;
   // As verify reads it.
-  const lastSaid = () => lastWord(lab.guest.screen(), new Date(0));
+  const lastSaid = () => wordsSince(lab.guest.screen(), new Date(0)).at(-1);
   const pollSays = async (words) => {
     await lab.poll();
     await vi.waitFor(() => expect(lastSaid()).toBe(words), 10_000);
@@ -29,8 +29,8 @@ export function testSync(lab) {
     await sh("pings pptp 192.0.2.80 && pings wg 192.0.2.80");
     await sh("rm /harness/denied");
     await pollSays("ready");
-    expect(lastWord(lab.guest.screen(), new Date(Date.now() - 60_000))).toBe("ready");
-    expect(lastWord(lab.guest.screen(), new Date(Date.now() + 60_000))).toBeUndefined();
+    expect(wordsSince(lab.guest.screen(), new Date(Date.now() - 60_000)).at(-1)).toBe("ready");
+    expect(wordsSince(lab.guest.screen(), new Date(Date.now() + 60_000)).at(-1)).toBeUndefined();
   });
 
   test("the stand-in does check the signature and the session token", async () => {
