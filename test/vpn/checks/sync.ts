@@ -145,7 +145,11 @@ export function testRemovals(lab) {
     await lab.change({ users: "[]" });
     await hungUp();
     expect((await attempt("pings wg 192.0.2.80")).code).toBe(1);
-    expect(await dial("desk", password)).toMatchObject(LOGIN_REFUSED);
+    // With no password left to check against, pppd hangs up before it asks for one.
+    const { code, output } = await dial("desk", password);
+    expect(code, output).not.toBe(0);
+    expect(output).toContain("Connect: ppp0");
+    expect(output).not.toContain("authentication succeeded");
     expect(lab.guest.said().at(-1)).toBe("ready");
   });
 }
