@@ -43,13 +43,15 @@ export function parseRoutes(given: unknown): Required<Routes> {
   return data.include.includes("0.0.0.0/0") ? { ...data, include: [] } : data;
 }
 
+export const isSplit = ({ include = [], exclude = [] }: Routes): boolean => include.length + exclude.length > 0;
+
 /** Undefined if the tunnel is not split. */
 export function tunnelledRanges(
   { include = [], exclude = [] }: Routes,
   server: string,
   dnsServers: string[],
 ): string[] | undefined {
-  if (include.length + exclude.length === 0) return undefined;
+  if (!isSplit({ include, exclude })) return undefined;
   const wanted = include.length > 0 ? [...include, ...dnsServers.map((address) => `${address}/32`)] : ["0.0.0.0/0"];
   // Linux would send the tunnel's own packets into the tunnel.
   return subtract(wanted, [...exclude, ...NEVER_TUNNELLED, ...(isIPv4(server) ? [`${server}/32`] : [])]);

@@ -5,15 +5,20 @@ import { projectPath } from "../../infra/support/project.ts";
 import { type Finished, run } from "../support/process.ts";
 import { findEngine } from "./find.ts";
 
-const passphrases = new Map<string, string>();
+type Pulumi = (args: string[], input?: string) => Promise<Finished>;
 
-/** Asks for the stack's passphrase at most once. */
-export async function pulumiOn(stack: string): Promise<(args: string[], input?: string) => Promise<Finished>> {
+const opened = new Map<string, Promise<Pulumi>>();
+
+/** Looks for the engine and asks for the stack's passphrase at most once, however often it is called. */
+export function pulumiOn(stack: string): Promise<Pulumi> {
+  const pulumi = opened.get(stack) ?? open(stack);
+  opened.set(stack, pulumi);
+  return pulumi;
+}
+
+async function open(stack: string): Promise<Pulumi> {
   const engine = await findEngine();
-  const env = {
-    ...process.env,
-    PULUMI_CONFIG_PASSPHRASE: passphrases.get(stack) ?? process.env.PULUMI_CONFIG_PASSPHRASE,
-  };
+  const env = { ...process.env };
   return async (args, input) => {
     const attempt = (): Promise<Finished> =>
       run(engine, [...args, "--non-interactive", "--stack", stack], { cwd: projectPath(), env, input });
@@ -21,7 +26,6 @@ export async function pulumiOn(stack: string): Promise<(args: string[], input?: 
     // Pulumi does not ask for the passphrase when its output is captured.
     if (result.code === 0 || !result.output.includes("PULUMI_CONFIG_PASSPHRASE") || !process.stdin.isTTY) return result;
     env.PULUMI_CONFIG_PASSPHRASE = await askUnseen(`Passphrase of ${stack}: `);
-    passphrases.set(stack, env.PULUMI_CONFIG_PASSPHRASE);
     return attempt();
   };
 }

@@ -9,18 +9,19 @@ export function wordsSince(consoleText: string, since: Date): string[] {
   );
 }
 
+const failuresSinceReady = (words: string[]): string[] =>
+  words.slice(words.lastIndexOf("ready") + 1).filter((said) => said.startsWith("failed: "));
+
 /** The last of `words`. A step that is being tried again comes with the failure before it. */
 export function summaryOf(words: string[]): string {
   const last = words.at(-1) ?? "nothing from it on the console yet";
-  const failure = words.slice(words.lastIndexOf("ready") + 1).findLast((said) => said.startsWith("failed: "));
-  return failure === last.replace(/^step: /, "failed: ") && failure !== last
-    ? `${last}, which has failed before`
-    : last;
+  const isRetry = failuresSinceReady(words).at(-1)?.replace("failed: ", "step: ") === last;
+  return isRetry ? `${last}, which has failed before` : last;
 }
 
 /** Waiting does not mend this. A start's first few reads may fail while the network or a new role comes up. */
 export function cannotReadStore(words: string[]): boolean {
-  const tries = words.slice(words.lastIndexOf("ready") + 1).filter((said) => said.startsWith("failed: read users"));
+  const tries = failuresSinceReady(words).filter((said) => said.startsWith("failed: read users"));
   return tries.length >= 5 || Boolean(words.at(-1)?.startsWith("failed: sync users"));
 }
 

@@ -4,7 +4,7 @@ import { join, sep } from "node:path";
 import { projectPath } from "../../../infra/support/project.ts";
 import { decodeText, fileErrorOf, firstLineOf } from "../../../infra/support/text.ts";
 import { clientFiles, type VpnClient } from "../../../infra/vpn/profiles.ts";
-import { parseRoutes, type Routes } from "../../../infra/vpn/routes.ts";
+import { isSplit, parseRoutes, type Routes } from "../../../infra/vpn/routes.ts";
 import { Failure } from "../../support/command.ts";
 import { writePrivateFile } from "../../support/private-file.ts";
 
@@ -27,8 +27,7 @@ export function writeFiles(folder: string, files: Record<string, string>): void 
 
 /** For the default folder, where a file for a port, a protocol or routes of the past would look current. */
 export function replaceFiles(folder: string, files: Record<string, string>, routes: Required<Routes>): void {
-  const isSplit = routes.include.length + routes.exclude.length > 0;
-  const wanted = { ...files, ...(isSplit && { [ROUTES_FILE]: `${JSON.stringify(routes)}\n` }) };
+  const wanted = { ...files, ...(isSplit(routes) && { [ROUTES_FILE]: `${JSON.stringify(routes)}\n` }) };
   writeFiles(folder, wanted);
   for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" }).map((path) =>
     path.replaceAll(sep, "/"),
