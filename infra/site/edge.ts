@@ -1,8 +1,9 @@
 // The Cloudflare side: settings, records and cache rules.
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
+import { createOwnedRecord } from "../clouds/cloudflare/owned-record.ts";
 import { cacheRules, ZONE_SETTINGS } from "./cache-rules.ts";
-import { CloudflareRemoval, CloudflareRules } from "./cloudflare/resources.ts";
+import { CloudflareRules } from "./cloudflare/resources.ts";
 import { nameRules } from "./rule-plan.ts";
 import { type SiteValues, ttlOf } from "./settings.ts";
 import type { ZonePlan } from "./zone.ts";
@@ -33,22 +34,13 @@ export function createRecords(
   );
   return records.map(({ host, origin, comment, tags, importId, warning }) => {
     if (warning) pulumi.log.warn(warning, opts.parent);
-    const record = new cloudflare.DnsRecord(
+    return createOwnedRecord(
       `${name}-dns-${host}`,
       // A short name or any `settings` would differ from the API's answer on every run.
       { zoneId: zone.id, name: host, type: "CNAME", content: target, proxied: true, ttl: 1, comment, tags },
-      {
-        ...pulumi.mergeOptions(opts, { dependsOn: origins }),
-        deleteBeforeReplace: true,
-        // The removal below deletes it.
-        retainOnDelete: true,
-        // Only for a record that is not in state. For one that is, the engine would delete it as replaced.
-        import: importId && `${zone.id}/${importId}`,
-      },
+      { importId, adopted: origin.adopted, connection },
+      pulumi.mergeOptions(opts, { dependsOn: origins }),
     );
-    const removal = { zoneId: zone.id, recordId: record.id, host, target, adopted: origin.adopted, connection };
-    new CloudflareRemoval(`${name}-dns-${host}-removal`, removal, { parent: opts.parent });
-    return record;
   });
 }
 

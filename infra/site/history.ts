@@ -1,12 +1,12 @@
 // What a site's earlier runs left in state.
 import { z } from "zod";
+import { RECORD } from "../clouds/cloudflare/record.ts";
+import { dynamicType } from "../clouds/dynamic.ts";
 import type { Stored } from "../state/stored.ts";
-import { dynamicType } from "./dynamic.ts";
 import { PURGE_EVENTS } from "./netlify/api.ts";
 
 export const RULESET = "cloudflare:index/ruleset:Ruleset";
 const RULES = dynamicType("cloudflare:Rules");
-const RECORD = "cloudflare:index/dnsRecord:DnsRecord";
 
 const origin = z.object({
   /** It was the user's before it was the stack's, so it stays at destroy. */

@@ -1,8 +1,8 @@
 // Asks Cloudflare what would otherwise make an up fail half-way: the plan's limit, and the token's permissions.
 import * as pulumi from "@pulumi/pulumi";
-import { type Call, type Connection, cloudflare, needs, persist } from "../clouds/cloudflare/api.ts";
+import { type Connection, cloudflare, persist } from "../clouds/cloudflare/api.ts";
+import { findDenials, probe, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import type { Zone } from "../clouds/cloudflare/lookups.ts";
-import { ApiError } from "../support/api-error.ts";
 import { scriptPath, WORKERS_EDIT } from "./cloudflare/script.ts";
 import type { RulePlan } from "./rule-plan.ts";
 
@@ -37,20 +37,9 @@ export interface Writes extends Record<"records" | "settings" | "certificate" | 
   newWorker?: string;
 }
 
-/**
- * The provider reports a missing permission only as "Authentication error". So an update first makes a call of each
- * kind that can change nothing: an incomplete write is invalid (400) if it is allowed, and denied (403) if not.
- */
-export async function checkPermissions(zone: Zone, writes: Writes, connection: Connection): Promise<string[]> {
-  if (pulumi.runtime.isDryRun() || !pulumi.runtime.hasEngine()) return [];
-  const probe = (method: string, path: string, permission: string, body = {}): Call => ({
-    method,
-    path,
-    body,
-    ifDenied: needs(permission),
-  });
+export function checkPermissions(zone: Zone, writes: Writes, connection: Connection): Promise<string[]> {
   const probes = [
-    writes.records && probe("POST", `/zones/${zone.id}/dns_records`, "Zone / DNS / Edit"),
+    writes.records && recordsProbe(zone.id),
     writes.settings && probe("PATCH", `/zones/${zone.id}/settings/ssl`, "Zone / Zone Settings / Edit"),
     // This one names the zone by a host, and lacks the signing request.
     writes.certificate &&
@@ -58,11 +47,5 @@ export async function checkPermissions(zone: Zone, writes: Writes, connection: C
     writes.token && probe("POST", `/accounts/${zone.account.id}/tokens`, "Account / Account API Tokens / Edit"),
     writes.newWorker !== undefined && probe("PUT", scriptPath(zone.account.id, writes.newWorker), WORKERS_EDIT),
   ].filter((call) => call !== false);
-  const denials = probes.map((call) =>
-    cloudflare(connection, call).then(
-      () => [],
-      (error: unknown) => (error instanceof ApiError && error.status === 403 ? [error.message] : []),
-    ),
-  );
-  return (await Promise.all(denials)).flat();
+  return findDenials(probes, connection);
 }

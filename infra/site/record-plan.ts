@@ -1,21 +1,14 @@
 // Decides what to do about a host's DNS record. Nothing of the user's is taken over unasked.
-// A record is the stack's if its id is in state. The comment only helps to know one that never got there.
-import type { types } from "@pulumi/cloudflare";
+import { CREATED, notesOf, type ZoneRecord } from "../clouds/cloudflare/record.ts";
 import { quote } from "../support/text.ts";
 import type { History, Origin, StoredRecord } from "./history.ts";
 
-const CREATED = "Created by Pulumi (shoestring-infra)";
 const FORMAT_1_CREATED = `${CREATED}. Do not edit this text.`;
 const FORMAT_1_ADOPTED = "[adopted by Pulumi]";
 
 /** Cloudflare's "automatic" TTL is written as 1. */
 const AUTOMATIC_TTL_SECONDS = 300;
 export const MAX_WAIT_SECONDS = 900;
-
-export type DnsRecord = Pick<
-  types.output.GetDnsRecordsResult,
-  "id" | "name" | "type" | "content" | "proxied" | "ttl" | "comment" | "tags" | "modifiedOn"
->;
 
 export interface RecordContext {
   hosts: string[];
@@ -40,14 +33,8 @@ export interface RecordPlan {
   warning?: string;
 }
 
-const describe = (records: DnsRecord[]): string =>
+const describe = (records: ZoneRecord[]): string =>
   records.map(({ type, content }) => `${type} ${quote(content)}`).join(", ");
-
-/** The comment and tags are the user's to edit, so they are passed on as they are. */
-const notesOf = ({ comment, tags }: DnsRecord | StoredRecord): Pick<RecordPlan, "comment" | "tags"> => ({
-  comment: comment || undefined,
-  tags: tags?.length ? tags : undefined,
-});
 
 /** Until resolvers have forgotten what the record said before it last changed. */
 export function secondsLeft({ ttlSeconds }: Origin, modifiedOn: string | undefined): number {
@@ -55,7 +42,7 @@ export function secondsLeft({ ttlSeconds }: Origin, modifiedOn: string | undefin
   return Math.max(0, Math.ceil(ttlSeconds - Math.max(0, passed || 0)));
 }
 
-function exposureOf(record: DnsRecord, hosts: string[]): Omit<Origin, "adopted"> {
+function exposureOf(record: ZoneRecord, hosts: string[]): Omit<Origin, "adopted"> {
   if (record.proxied) {
     // If it was proxied a moment ago, its TTL before that is not known.
     const isSettled = Date.now() - Date.parse(record.modifiedOn) > MAX_WAIT_SECONDS * 1000;
@@ -68,7 +55,7 @@ function exposureOf(record: DnsRecord, hosts: string[]): Omit<Origin, "adopted">
 }
 
 /** `found` are the host's A, AAAA and CNAME records, and the stack's own record if that has been renamed. */
-export function planRecord(host: string, found: DnsRecord[], context: RecordContext): RecordPlan {
+export function planRecord(host: string, found: ZoneRecord[], context: RecordContext): RecordPlan {
   const { history, siteKey } = context;
   const stored = history.record(host);
   const own = found.find(({ id }) => id === stored?.id);
@@ -94,7 +81,7 @@ export function planRecord(host: string, found: DnsRecord[], context: RecordCont
 
 function planOwn(
   host: string,
-  record: DnsRecord,
+  record: ZoneRecord,
   stored: StoredRecord,
   { hosts, history, awaitsCertificate }: RecordContext,
 ): RecordPlan {
@@ -120,7 +107,7 @@ function planOwn(
     : { ...plan, warning: `${edited} Only an up with a refresh puts it back: pulumi up --refresh` };
 }
 
-function planImport(host: string, record: DnsRecord, found: DnsRecord[], context: RecordContext): RecordPlan {
+function planImport(host: string, record: ZoneRecord, found: ZoneRecord[], context: RecordContext): RecordPlan {
   const { hosts, target, siteKey, mayAdopt, history } = context;
   const comment = record.comment ?? "";
   const isAsMade = record.proxied && record.content === target;

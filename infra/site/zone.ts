@@ -1,13 +1,14 @@
 // Looks at the zone and at state before anything is created, and reports all that is in the way at once.
-import { createHash } from "node:crypto";
-import * as pulumi from "@pulumi/pulumi";
-import { type Connection, configuredConnection } from "../clouds/cloudflare/api.ts";
-import { findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
+import type * as pulumi from "@pulumi/pulumi";
+import type { Connection } from "../clouds/cloudflare/api.ts";
+import { connectionsOf } from "../clouds/cloudflare/connection.ts";
+import { ADDRESS_TYPES, findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
+import { withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
+import { componentKey } from "../support/component-key.ts";
 import { Refusal } from "../support/refusal.ts";
-import { providerConnection } from "./cloudflare/resources.ts";
 import type { History } from "./history.ts";
 import { hostsOf } from "./hosts.ts";
-import { findRecords, findRuleset, findSslMode } from "./lookups.ts";
+import { findRuleset, findSslMode } from "./lookups.ts";
 import { TOO_SOON } from "./netlify/domain.ts";
 import { checkPermissions, checkRuleLimit, type Writes } from "./preflight.ts";
 import { asPreviewed } from "./previewed.ts";
@@ -49,17 +50,17 @@ export async function planZone(
   const hosts = hostsOf(values.domain, zone.name);
   refuseNewHosts(hosts, history);
   const target = `${values.netlifySite}.netlify.app`;
-  const identity = JSON.stringify([pulumi.getProject(), pulumi.getStack(), name, hosts]);
-  const siteKey = createHash("sha256").update(identity).digest("hex").slice(0, 12);
-  const connection = await providerConnection(parent);
-  const direct = connection ?? configuredConnection(new pulumi.Config("cloudflare"));
+  const siteKey = componentKey(name, hosts);
+  const { connection, direct } = await connectionsOf(parent);
   const awaitsCertificate = values.originCertificate !== "off" && !history.hasCertificate;
   const context = { hosts, target, siteKey, history, awaitsCertificate, mayAdopt: values.adoptDnsRecords };
   const [records, ruleset, sslMode, worker] = await Promise.all([
     Promise.all(
-      hosts.map(async (host) =>
-        planRecord(host, await findRecords(zone.id, host, history.record(host)?.id, direct, parent), context),
-      ),
+      hosts.map(async (host) => {
+        const found = await findRecords(zone.id, host, ADDRESS_TYPES, parent);
+        const place = { zoneId: zone.id, host, ownId: history.record(host)?.id };
+        return planRecord(host, await withOwnRecord(found, place, direct), context);
+      }),
     ),
     findRuleset(zone.id, parent),
     values.zoneSettings ? "strict" : findSslMode(zone.id, parent),

@@ -3,7 +3,8 @@ import * as aws from "@pulumi/aws";
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { findAddressRecords, findZone } from "../clouds/cloudflare/lookups.ts";
+import { ADDRESS_TYPES, findRecords, findZone } from "../clouds/cloudflare/lookups.ts";
+import { RECORD } from "../clouds/cloudflare/record.ts";
 import type { Stored } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { quote } from "../support/text.ts";
@@ -27,8 +28,8 @@ export async function planRecord(
   parent: pulumi.Resource,
 ): Promise<CreateRecord> {
   const zone = await findZone(hostname, parent);
-  const own = stored.child("cloudflare:index/dnsRecord:DnsRecord", `${name}-dns`, z.object({ id: z.string() }));
-  const foreign = (await findAddressRecords(zone.id, hostname, parent)).find(({ id }) => id !== own?.id);
+  const own = stored.child(RECORD, `${name}-dns`, z.object({ id: z.string() }));
+  const foreign = (await findRecords(zone.id, hostname, ADDRESS_TYPES, parent)).find(({ id }) => id !== own?.id);
   if (foreign) {
     throw new Refusal(
       `Nothing was changed: ${hostname} already has a record (${foreign.type} ${quote(foreign.content)}) that this stack does not own. Set hostname to an unused name, or delete that record in Cloudflare's dashboard.`,

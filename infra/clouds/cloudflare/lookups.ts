@@ -1,8 +1,10 @@
 // Reads a zone through the provider. Each refusal names the permission that the token lacks.
 import * as cloudflare from "@pulumi/cloudflare";
 import type * as pulumi from "@pulumi/pulumi";
+import { withParents } from "../../support/dns.ts";
 import { Refusal } from "../../support/refusal.ts";
 import { messageOf, printable } from "../../support/text.ts";
+import type { ZoneRecord } from "./record.ts";
 
 export type Zone = cloudflare.types.output.GetZonesResult;
 
@@ -20,14 +22,8 @@ export function explain(what: string, permission: string): (error: unknown) => n
   };
 }
 
-/** The names that a domain's zone could have, longest first. */
-function zoneCandidates(domain: string): string[] {
-  const labels = domain.split(".");
-  return labels.slice(0, -1).map((_, index) => labels.slice(index).join("."));
-}
-
 export async function findZone(domain: string, parent: pulumi.Resource): Promise<Zone> {
-  for (const name of zoneCandidates(domain)) {
+  for (const name of withParents(domain)) {
     const { results } = await cloudflare.getZones({ name }, { parent }).catch(explain(name, "Zone / Zone / Read"));
     const zone = results?.find(({ status }) => status === "active") ?? results?.[0];
     if (zone) return zone;
@@ -37,15 +33,17 @@ export async function findZone(domain: string, parent: pulumi.Resource): Promise
   );
 }
 
-/** The host's A, AAAA and CNAME records. */
-export async function findAddressRecords(
+export const ADDRESS_TYPES = ["CNAME", "A", "AAAA"];
+
+export async function findRecords(
   zoneId: string,
   host: string,
+  types: string[],
   parent: pulumi.Resource,
-): Promise<cloudflare.types.output.GetDnsRecordsResult[]> {
+): Promise<ZoneRecord[]> {
   // By type, because the provider can crash on a list that mixes in CAA records.
   const lists = await Promise.all(
-    ["CNAME", "A", "AAAA"].map((type) => cloudflare.getDnsRecords({ zoneId, name: { exact: host }, type }, { parent })),
+    types.map((type) => cloudflare.getDnsRecords({ zoneId, name: { exact: host }, type }, { parent })),
   ).catch(explain(`the DNS records of ${host}`, "Zone / DNS / Read"));
   return lists.flatMap(({ results }) => results ?? []);
 }

@@ -5,8 +5,8 @@
 import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
 import { type Connection, cloudflare, configuredConnection, needs, persist } from "../../clouds/cloudflare/api.ts";
+import { differs, GONE } from "../../clouds/lifecycle.ts";
 import { unlessGone } from "../../support/api-error.ts";
-import { differs, GONE } from "../lifecycle.ts";
 import { findScript, scriptPath, WORKERS_EDIT } from "./script.ts";
 
 export interface MigrationInputs {

@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { dynamic } from "@pulumi/pulumi";
 import { type Connection, cloudflare, configuredConnection, persist } from "../../clouds/cloudflare/api.ts";
+import { differs } from "../../clouds/lifecycle.ts";
 import { ApiError } from "../../support/api-error.ts";
-import { differs } from "../lifecycle.ts";
 
 export interface PurgeInputs {
   zoneId: string;

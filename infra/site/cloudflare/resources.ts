@@ -1,57 +1,32 @@
-import * as cloudflare from "@pulumi/cloudflare";
-import * as pulumi from "@pulumi/pulumi";
-import { CONNECTION_KEYS, type Connection } from "../../clouds/cloudflare/api.ts";
-import { sentValue } from "../../state/monitor.ts";
-import { type Args, DynamicResource } from "../dynamic.ts";
+import type * as pulumi from "@pulumi/pulumi";
+import { ConnectedResource } from "../../clouds/cloudflare/connection.ts";
+import { type Args, DynamicResource } from "../../clouds/dynamic.ts";
 import type { MigrationInputs } from "./migration.ts";
 import type { PurgeInputs } from "./purge.ts";
-import type { RemovalInputs } from "./removal.ts";
 import type { RulesInputs } from "./rules.ts";
 
-/** The settings of the Cloudflare provider that `parent` was given, if any. */
-export async function providerConnection(parent: pulumi.Resource): Promise<Connection | undefined> {
-  const provider = parent.getProvider("cloudflare:index:Provider");
-  if (!cloudflare.Provider.isInstance(provider)) return undefined;
-  // In a preview an unset output counts as unknown, and `apply` would never run.
-  const settings = CONNECTION_KEYS.map(async (key) => {
-    const value = await sentValue(provider[key]);
-    return typeof value === "string" && value !== pulumi.runtime.unknownValue ? [[key, value]] : [];
-  });
-  return Object.fromEntries((await Promise.all(settings)).flat());
-}
-
-/** State holds the same credentials already, as the provider's, and encrypted too. */
-function secured(args: { connection?: pulumi.Input<Connection | undefined> }): object {
-  return { ...args, connection: args.connection && pulumi.secret(args.connection) };
-}
-
-export class CloudflareRemoval extends DynamicResource {
-  constructor(name: string, args: Args<RemovalInputs>, opts: pulumi.CustomResourceOptions) {
-    super("cloudflare:Removal", name, secured(args), { ...opts, additionalSecretOutputs: ["connection"] });
-  }
-}
-
-export class CloudflareMigration extends DynamicResource {
+export class CloudflareMigration extends ConnectedResource {
   declare readonly revision: pulumi.Output<string>;
 
   constructor(name: string, args: Args<MigrationInputs>, opts: pulumi.CustomResourceOptions) {
-    const props = { ...secured(args), revision: undefined };
-    super("cloudflare:Migration", name, props, { ...opts, additionalSecretOutputs: ["connection"] });
+    const props = { ...args, revision: undefined };
+    super("cloudflare:Migration", "infra/site/cloudflare/migration.ts", name, props, opts);
   }
 }
 
-export class CloudflareRules extends DynamicResource {
+export class CloudflareRules extends ConnectedResource {
   declare readonly rulesetId: pulumi.Output<string>;
   declare readonly revision: pulumi.Output<string>;
 
   constructor(name: string, args: Args<RulesInputs>, opts: pulumi.CustomResourceOptions) {
-    const props = { ...secured(args), rulesetId: undefined, revision: undefined };
-    super("cloudflare:Rules", name, props, { ...opts, additionalSecretOutputs: ["connection"] });
+    const props = { ...args, rulesetId: undefined, revision: undefined };
+    super("cloudflare:Rules", "infra/site/cloudflare/rules.ts", name, props, opts);
   }
 }
 
 export class CloudflarePurge extends DynamicResource {
   constructor(name: string, args: Args<PurgeInputs>, opts: pulumi.CustomResourceOptions) {
-    super("cloudflare:Purge", name, args, { ...opts, additionalSecretOutputs: ["token"] });
+    const secured = { ...opts, additionalSecretOutputs: ["token"] };
+    super("cloudflare:Purge", "infra/site/cloudflare/purge.ts", name, args, secured);
   }
 }

@@ -3,10 +3,10 @@ import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
 import { type Connection, configuredConnection, persist } from "../../clouds/cloudflare/api.ts";
+import { differs } from "../../clouds/lifecycle.ts";
 import { ApiError } from "../../support/api-error.ts";
 import { messageOf } from "../../support/text.ts";
 import { type CacheRule, findRule, isSiteRule, type Role } from "../cache-rules.ts";
-import { differs } from "../lifecycle.ts";
 import { type LiveRule, type LiveRuleset, ZoneRuleset } from "./ruleset.ts";
 
 export interface RulesInputs extends Record<Role, CacheRule> {

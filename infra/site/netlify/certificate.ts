@@ -1,7 +1,7 @@
 // Uploads a certificate. Netlify has no call to remove one, so there is no delete.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { dynamic } from "@pulumi/pulumi";
-import { differs, GONE, guard } from "../lifecycle.ts";
+import { differs, GONE, guard } from "../../clouds/lifecycle.ts";
 import { netlify, type Site, siteNamed } from "./api.ts";
 import { installedOn, isLeftOver } from "./installed.ts";
 

@@ -1,7 +1,7 @@
 // Attaches the hosts to the site, and later takes off only what it put on.
 import type { dynamic } from "@pulumi/pulumi";
+import { differs, GONE, guard } from "../../clouds/lifecycle.ts";
 import { ApiError, unlessGone } from "../../support/api-error.ts";
-import { differs, GONE, guard } from "../lifecycle.ts";
 import { netlify, PURGE_EVENTS, type Site, siteNamed } from "./api.ts";
 import { findCertificateProblem } from "./certificate.ts";
 import { findPlanProblem } from "./hook.ts";

@@ -1,7 +1,7 @@
 // A signed webhook for one event.
 import type { dynamic } from "@pulumi/pulumi";
+import { differs, GONE, guard } from "../../clouds/lifecycle.ts";
 import { unlessGone } from "../../support/api-error.ts";
-import { differs, GONE, guard } from "../lifecycle.ts";
 import { type Hook, hooksOf, netlify, siteNamed } from "./api.ts";
 
 export interface HookInputs {

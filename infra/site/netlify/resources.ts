@@ -1,5 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { type Args, DynamicResource } from "../dynamic.ts";
+import { type Args, DynamicResource } from "../../clouds/dynamic.ts";
 import type { CertificateInputs } from "./certificate.ts";
 import type { DomainInputs } from "./domain.ts";
 import type { HookInputs } from "./hook.ts";
@@ -9,18 +9,27 @@ export class NetlifyDomain extends DynamicResource {
   declare readonly hadCertificate: pulumi.Output<boolean>;
 
   constructor(name: string, args: Args<DomainInputs>, opts: pulumi.CustomResourceOptions) {
-    super("netlify:Domain", name, { ...args, siteId: undefined, hadCertificate: undefined }, opts);
+    super(
+      "netlify:Domain",
+      "infra/site/netlify/domain.ts",
+      name,
+      { ...args, siteId: undefined, hadCertificate: undefined },
+      opts,
+    );
   }
 }
 
 export class NetlifyCertificate extends DynamicResource {
   constructor(name: string, args: Args<CertificateInputs>, opts: pulumi.CustomResourceOptions) {
-    super("netlify:Certificate", name, args, { ...opts, additionalSecretOutputs: ["key"] });
+    super("netlify:Certificate", "infra/site/netlify/certificate.ts", name, args, {
+      ...opts,
+      additionalSecretOutputs: ["key"],
+    });
   }
 }
 
 export class NetlifyHook extends DynamicResource {
   constructor(name: string, args: Args<HookInputs>, opts: pulumi.CustomResourceOptions) {
-    super("netlify:Hook", name, args, { ...opts, additionalSecretOutputs: ["secret"] });
+    super("netlify:Hook", "infra/site/netlify/hook.ts", name, args, { ...opts, additionalSecretOutputs: ["secret"] });
   }
 }

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { bundle } from "../bundle.ts";
+import { bundle } from "../../support/bundle.ts";
 
 export interface FunctionSource {
   /** Google redeploys when the object's name changes, and not when only its content does. */

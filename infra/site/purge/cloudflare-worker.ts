@@ -2,7 +2,7 @@
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import type { Connection } from "../../clouds/cloudflare/api.ts";
-import { bundle } from "../bundle.ts";
+import { bundle } from "../../support/bundle.ts";
 import { CloudflareMigration } from "../cloudflare/resources.ts";
 import type { Endpoint, EndpointSettings } from "./endpoint.ts";
 import type { WorkerPlan } from "./worker-plan.ts";

@@ -1,5 +1,5 @@
 // Points the stack's DNS record at the server's new address, from the user's machine, so that no token is on the server.
-import { type Connection, cloudflare, needs, persist } from "../../../infra/clouds/cloudflare/api.ts";
+import { type Connection, persist } from "../../../infra/clouds/cloudflare/api.ts";
 import { callRecord } from "../../../infra/clouds/cloudflare/record.ts";
 import { unlessGone } from "../../../infra/support/api-error.ts";
 import { Failure } from "../../support/command.ts";
@@ -21,9 +21,6 @@ export async function openRecord(
   }
   return async (content) => {
     if (content === record.content) return;
-    const path = `/zones/${zoneId}/dns_records/${id}`;
-    await persist(() =>
-      cloudflare(connection, { method: "PATCH", path, body: { content }, ifDenied: needs("Zone / DNS / Edit") }),
-    );
+    await persist(() => callRecord(connection, "PATCH", zoneId, id, { content }));
   };
 }

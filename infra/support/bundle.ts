@@ -1,5 +1,5 @@
 import { build } from "esbuild";
-import { projectPath } from "../support/project.ts";
+import { projectPath } from "./project.ts";
 
 /**
  * One script from a source file of this package, for code that runs outside the program.

@@ -1,0 +1,54 @@
+// How a component makes the calls that Cloudflare's provider does not offer, with that provider's credentials.
+import * as pulumi from "@pulumi/pulumi";
+import { ApiError } from "../../support/api-error.ts";
+import { DynamicResource, type Kind } from "../dynamic.ts";
+import { providerSettings } from "../provider-settings.ts";
+import { type Call, CONNECTION_KEYS, type Connection, cloudflare, configuredConnection, needs } from "./api.ts";
+
+export interface Connections {
+  /** Only with a provider that was passed to the component. Dynamic resources keep it in state. */
+  connection?: Connection;
+  /** For the program's own calls. */
+  direct: Connection;
+}
+
+export async function connectionsOf(parent: pulumi.Resource): Promise<Connections> {
+  const connection = await providerSettings(parent, "cloudflare", CONNECTION_KEYS);
+  return { connection, direct: connection ?? configuredConnection(new pulumi.Config("cloudflare")) };
+}
+
+/** State holds the same credentials already, as the provider's, and encrypted too. */
+export class ConnectedResource extends DynamicResource {
+  constructor(
+    kind: Kind,
+    entry: string,
+    name: string,
+    props: { connection?: pulumi.Input<Connection | undefined> },
+    opts: pulumi.CustomResourceOptions,
+  ) {
+    const secured = { ...props, connection: props.connection && pulumi.secret(props.connection) };
+    super(kind, entry, name, secured, { ...opts, additionalSecretOutputs: ["connection"] });
+  }
+}
+
+export function probe(method: string, path: string, permission: string, body = {}): Call {
+  return { method, path, body, ifDenied: needs(permission) };
+}
+
+export const recordsProbe = (zoneId: string): Call =>
+  probe("POST", `/zones/${zoneId}/dns_records`, "Zone / DNS / Edit");
+
+/**
+ * The provider reports a missing permission only as "Authentication error". So an update first makes a call of each
+ * kind that can change nothing: an incomplete write is invalid (400) if it is allowed, and denied (403) if not.
+ */
+export async function findDenials(probes: Call[], connection: Connection): Promise<string[]> {
+  if (pulumi.runtime.isDryRun() || !pulumi.runtime.hasEngine()) return [];
+  const denials = probes.map((call) =>
+    cloudflare(connection, call).then(
+      () => [],
+      (error: unknown) => (error instanceof ApiError && error.status === 403 ? [error.message] : []),
+    ),
+  );
+  return (await Promise.all(denials)).flat();
+}
