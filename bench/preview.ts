@@ -1,6 +1,7 @@
 import { execSync } from "node:child_process";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { KINDS } from "../infra/stacks.ts";
 import { projectPath } from "../infra/support/project.ts";
 import { findEngine } from "../scripts/engine/find.ts";
 import { Sandbox } from "../scripts/rehearsal/sandbox.ts";
@@ -46,7 +47,7 @@ async function previews(engine, stack, changes, rounds, setUps) {
 export default async function benchmark() {
   execSync("npm run -s build:library", { cwd: projectPath(), stdio: "inherit" });
   const engine = await findEngine();
-  for (const stack of ["cors", "vpn", "build-secrets", "site"]) {
+  for (const stack of KINDS) {
     const results = await previews(engine, stack, {}, 5, Object.keys(SET_UPS));
     const { ours, compiled, "ts-node": tsNode } = results;
     table(`${stack}: a cold preview on stand-in providers, median of 5`, results);

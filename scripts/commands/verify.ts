@@ -2,13 +2,27 @@ import { KINDS, kindOf } from "../../infra/stacks.ts";
 import { messageOf, quote } from "../../infra/support/text.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
 import { toolsOf } from "../stacks/index.ts";
+import type { VerifyAction } from "../stacks/tools.ts";
 import { type Check, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
 import { unqualified } from "../support/stack-file.ts";
 
-const USAGE = `Usage: npm run verify -- STACK [--wait] [--purge] [--json]
-Checks a deployed stack from outside. --wait keeps trying for 20 minutes.
---purge, for a site, then sends one signed delivery, which empties its cache, and sees the home page go cold.`;
+const ACTIONS = (
+  await Promise.all(
+    KINDS.map(async (kind) => {
+      const { verifyAction } = await toolsOf(kind);
+      return verifyAction ? [{ ...verifyAction, kind }] : [];
+    }),
+  )
+).flat();
+
+const spelled = ({ flag, argument }: VerifyAction): string => `--${flag}${argument ? ` ${argument}` : ""}`;
+
+const USAGE = [
+  `Usage: npm run verify -- STACK [--wait] ${ACTIONS.map((action) => `[${spelled(action)}]`).join(" ")} [--json]`,
+  "Checks a deployed stack from outside. --wait keeps trying for 20 minutes.",
+  ...ACTIONS.map(({ flag, kind, help }) => `--${flag}, for a ${kind} stack, ${help}`),
+].join("\n");
 
 interface Plan {
   checks: Check[];
@@ -16,13 +30,18 @@ interface Plan {
   lastly?(results: CheckResult[]): Promise<CheckResult>;
 }
 
-async function planOf(stack: string, purge: boolean): Promise<Plan> {
+async function planOf(stack: string, flags: Record<string, unknown>): Promise<Plan> {
   const kind = kindOf(unqualified(stack));
   if (!kind) throw new Failure(`${quote(stack)} is not a stack of ${KINDS.join(", ")}.\n${USAGE}`, 2);
   const tools = await toolsOf(kind);
-  if (purge && !tools.purgeCheck)
-    throw new Failure(`--purge is for site stacks, and ${quote(stack)} is a ${kind} stack. Leave it out.\n${USAGE}`, 2);
-  const outputs = await readStackOutputs(stack, { showSecrets: purge || tools.checksSecrets });
+  const asked = ACTIONS.filter(({ flag }) => flags[flag] !== undefined);
+  const misplaced = asked.find((action) => action.kind !== kind);
+  if (misplaced) {
+    const cause = `--${misplaced.flag} is for ${misplaced.kind} stacks, and ${quote(stack)} is a ${kind} stack.`;
+    throw new Failure(`${cause} Leave it out.\n${USAGE}`, 2);
+  }
+  const [action] = asked;
+  const outputs = await readStackOutputs(stack, { showSecrets: action !== undefined || tools.checksSecrets });
   // The stack that is selected may be another one.
   const aimed = (fix: string): string =>
     fix.replace("pulumi up", `pulumi up --stack ${stack}`).replace(/(?<= --(stack)? )STACK$/, stack);
@@ -31,19 +50,19 @@ async function planOf(stack: string, purge: boolean): Promise<Plan> {
       ...check,
       fixFor: (found) => aimed(check.fixFor?.(found) ?? check.fix),
     })),
-    lastly: purge ? await tools.purgeCheck?.(stack, outputs) : undefined,
+    lastly: await action?.prepare(stack, outputs, String(flags[action.flag])),
   }));
 }
 
 await runCommand(async () => {
   const { values, positionals } = readArguments(USAGE, {
+    ...Object.fromEntries(ACTIONS.map(({ flag, argument }) => [flag, { type: argument ? "string" : "boolean" }])),
     wait: { type: "boolean" },
-    purge: { type: "boolean" },
     json: { type: "boolean" },
   });
   const [stack, ...extra] = positionals;
   if (stack === undefined || extra.length > 0) throw new Failure(USAGE, 2);
-  const { checks, lastly } = await planOf(stack, values.purge ?? false).catch((error: unknown) => {
+  const { checks, lastly } = await planOf(stack, values).catch((error: unknown) => {
     if (values.json) console.log(JSON.stringify({ ok: false, checks: [], error: messageOf(error) }, null, 2));
     throw error;
   });

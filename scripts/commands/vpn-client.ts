@@ -5,11 +5,12 @@ import { clientFiles, portsOf, type VpnClient, wireguardFileName } from "../../i
 import { parseRoutes, type Routes } from "../../infra/vpn/routes.ts";
 import { readProviderConfig, readStackOutputs } from "../engine/stack-outputs.ts";
 import { explaining } from "../stacks/vpn/failures.ts";
-import { folderOf, replaceFiles, writeFiles } from "../stacks/vpn/files.ts";
+import { replaceFiles, writeFiles } from "../stacks/vpn/files.ts";
 import { filesExpire, type VpnOutputs, vpnOutputs } from "../stacks/vpn/outputs.ts";
 import { lookAt } from "../stacks/vpn/power.ts";
 import { QR_BYTES, terminalQrCode } from "../stacks/vpn/qr.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
+import { folderOf } from "../support/out-folder.ts";
 
 const USAGE = `Usage: npm run vpn-client -- USER [--stack STACK] [--out FOLDER] [--include RANGES] [--exclude RANGES] [--port PORT]
 Writes a user's connection files, by default to out/STACK/USER, and shows the WireGuard QR code on a terminal.

@@ -4,12 +4,13 @@ import { quote } from "../../infra/support/text.ts";
 import { vpnClients } from "../../infra/vpn/client-files.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
 import { explaining } from "../stacks/vpn/failures.ts";
-import { folderOf, rewriteFiles } from "../stacks/vpn/files.ts";
+import { rewriteFiles } from "../stacks/vpn/files.ts";
 import { type VpnOutputs, vpnOutputs } from "../stacks/vpn/outputs.ts";
 import { start, status, stop } from "../stacks/vpn/power.ts";
 import { openRecord } from "../stacks/vpn/record.ts";
 import { Server } from "../stacks/vpn/server.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
+import { folderOf } from "../support/out-folder.ts";
 import { unqualified } from "../support/stack-file.ts";
 
 const USAGE = `Usage: npm run vpn -- start|stop|status [--stack STACK]

@@ -20,9 +20,16 @@ async function checkStack({ stack, path }: StackFile): Promise<Report> {
   const file = relative(projectPath(), path);
   const report: Report = { stack, file, problems: [], warnings: [], resources: [], ...estimate([]) };
   if (!kindOf(stack)) return { ...report, problems: [unknownStack(KINDS, stack)] };
+  // Without the path, a fix would change the project's own stack of that name.
+  const elsewhere = path === projectPath(`Pulumi.${stack}.yaml`) ? [] : ["--config-file", path];
+  const aimed = (message: string): string =>
+    message
+      .split("\n")
+      .map((line) => (line.endsWith(` --stack ${stack}`) ? [line, ...elsewhere.map(shellWord)].join(" ") : line))
+      .join("\n");
   const refused = (error: unknown): Report => ({
     ...report,
-    problems: [{ key: file, message: messageOf(error), fix: "" }],
+    problems: [{ key: file, message: aimed(messageOf(error)), fix: "" }],
   });
   let config: RawConfig;
   try {
@@ -32,12 +39,8 @@ async function checkStack({ stack, path }: StackFile): Promise<Report> {
     if (error instanceof Failure) throw error;
     return refused(error);
   }
-  // Without the path, a fix would change the project's own stack of that name.
-  const elsewhere = path === projectPath(`Pulumi.${stack}.yaml`) ? [] : ["--config-file", path];
   const { plan, warnings, findings } = await loadStack(stack, config, ["--stack", stack, ...elsewhere]);
   if (findings) return { ...report, problems: findings };
-  const aimed = (warning: string): string =>
-    warning.endsWith(` --stack ${stack}`) ? [warning, ...elsewhere.map(shellWord)].join(" ") : warning;
   return tryPlan(stack, plan, config).then(
     (tried) => ({ ...report, ...tried, warnings: [...warnings, ...tried.warnings.map(aimed)] }),
     refused,

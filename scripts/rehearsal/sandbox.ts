@@ -4,9 +4,18 @@ import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stringify } from "yaml";
-import { ownNamespace, PROVIDER_NAMESPACES, type RawConfig, splitNamespace } from "../../infra/config/raw.ts";
+import {
+  entriesOf,
+  ownNamespace,
+  PROVIDER_NAMESPACES,
+  type RawConfig,
+  splitNamespace,
+} from "../../infra/config/raw.ts";
+import { kindOf } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { shellWord } from "../../infra/support/text.ts";
+import { toolsOf } from "../stacks/index.ts";
+import type { Configured, RunningStandIns } from "../stacks/tools.ts";
 import { Failure } from "../support/command.ts";
 import { writeExecutable } from "../support/executable.ts";
 import { type LocalServer, type Reply, serve } from "../support/loopback.ts";
@@ -34,6 +43,7 @@ export class Sandbox {
   endpointReply = (): Reply => ({ status: 403, body: "bad signature" });
   readonly #endpointServer = serve(() => this.endpointReply());
   readonly #vaultServer = serve(standInVault);
+  readonly #standIns: RunningStandIns[] = [];
   readonly #pluginVersions = pluginVersions();
 
   /** Built from nothing, so that no credential, login or proxy of the user's gets in. */
@@ -86,6 +96,7 @@ export class Sandbox {
       this.#vaultServer,
     ]);
     return {
+      ...Object.fromEntries(this.#standIns.flatMap(({ env }) => Object.entries(env))),
       ...this.env,
       NETLIFY_API_URL: netlify.url,
       CLOUDFLARE_BASE_URL: cloudflare.url,
@@ -108,8 +119,16 @@ export class Sandbox {
     throw new Failure(`pulumi ${args[0]} failed.\n${finished.output}`);
   }
 
+  /** For a program that uses the component of that stack. */
+  async startStandIns(stack: string, configured: Configured): Promise<void> {
+    const started = kindOf(stack) && (await (await toolsOf(stack)).standIns?.(this, configured));
+    if (started) this.#standIns.push(started);
+  }
+
   /** Creates and selects a stack. Of the config of Pulumi and the stacks' providers, it takes only where things go. */
   async addStack(stack: string, { project, values, secretKeys }: RawConfig): Promise<void> {
+    const entries = entriesOf({ project, values, secretKeys });
+    await this.startStandIns(stack, (key) => entries.get(key)?.value);
     const kept = Object.entries(values).flatMap(([key, value]) => {
       const [namespace, name] = splitNamespace(key);
       const isLeftOut = PROVIDER_NAMESPACES.includes(namespace) && !PLACES.includes(key);
@@ -132,6 +151,7 @@ export class Sandbox {
   async dispose(): Promise<void> {
     for (const server of [this.netlifyServer, this.cloudflareServer, this.#endpointServer, this.#vaultServer])
       await (await server).close();
+    for (const standIns of this.#standIns) await standIns.close();
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }

@@ -7,7 +7,9 @@ export interface Check {
   run(): Promise<unknown>;
   /** `run` gives a text, which is shown when it passes. */
   showsResult?: boolean;
-  /** What to do then. */
+  /** What a user should know about that text, although the check passed. */
+  adviceFor?(found: string): string | undefined;
+  /** What to do if it fails. */
   fix: string;
   /** A better fix, for a failure that it recognises. */
   fixFor?(found: string): string | undefined;
@@ -18,15 +20,21 @@ export interface CheckResult {
   ok: boolean;
   found?: string;
   fix?: string;
+  /** Only on a check that passed. */
+  advice?: string;
 }
 
 export const foundIn = (error: unknown): string => printable(causeOf(error) || "no connection");
 
 export function runChecks(checks: Check[]): Promise<CheckResult[]> {
   return Promise.all(
-    checks.map(({ name, run, showsResult, fix, fixFor }) =>
+    checks.map(({ name, run, showsResult, adviceFor, fix, fixFor }) =>
       run().then(
-        (result) => ({ name, ok: true, ...(showsResult && { found: printable(String(result)) }) }),
+        (result) => {
+          const found = printable(String(result));
+          const advice = adviceFor?.(found);
+          return { name, ok: true, ...(showsResult && { found }), ...(advice && { advice }) };
+        },
         (error: unknown) => ({ name, ok: false, found: foundIn(error), fix: fixFor?.(foundIn(error)) ?? fix }),
       ),
     ),
@@ -53,8 +61,7 @@ export async function pollChecks(
   }
 }
 
-export function formatResult({ name, ok, found, fix }: CheckResult): string {
-  return ok
-    ? `ok      ${name}${found ? `: ${found}` : ""}`
-    : `FAILED  ${name}: ${found}\n        ${fix?.replace(/\n */g, "\n        ")}`;
+export function formatResult({ name, ok, found, fix, advice }: CheckResult): string {
+  const lines = [`${ok ? "ok    " : "FAILED"}  ${name}${found ? `: ${found}` : ""}`, fix ?? advice];
+  return lines.filter(Boolean).join("\n").replace(/\n */g, "\n        ");
 }

@@ -26,7 +26,7 @@ export const RULE_EDITS = {
 export const RECORD_EDITS = {
   "comment on a record": (zone, pick) => Object.assign(at(zone.records, pick), { comment: `text ${pick}` }),
   "clear every comment": (zone) => zone.records.map((record) => Object.assign(record, { comment: null })),
-  "add a record": (zone, pick) => addRecord(zone, { name: at(HOSTS, pick), type: "TXT", content: `"${pick}"` }),
+  "add a record": (zone, pick) => addRecord(zone, { name: at(HOSTS, pick), type: "TXT", content: crypto.randomUUID() }),
   "delete a record": (zone, pick) => zone.records.splice(pick % (zone.records.length || 1), 1),
   "make a host's record anew": (zone, pick) => {
     const name = at(HOSTS, pick);

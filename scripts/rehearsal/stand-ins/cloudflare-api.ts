@@ -192,6 +192,9 @@ export class StandInCloudflare {
     const types = [...others.filter((other) => other.name === name), given].map(({ type }) => String(type));
     if (types.includes("CNAME") && types.filter((type) => /^(A|AAAA|CNAME)$/.test(type)).length > 1)
       throw new Rejection(400, 81053, "An A, AAAA, or CNAME record with that host already exists.");
+    if (others.some((other) => ["name", "type", "content"].every((key) => other[key] === given[key])))
+      throw new Rejection(400, 81058, "An identical record already exists.");
+    if (given.type === "MX") required(given, "priority", 9100);
     const now = new Date().toISOString();
     const created_on = this.records.find((other) => other.id === id)?.created_on ?? now;
     const defaults = { comment: null, tags: [], settings: {}, meta: {}, proxiable: true, proxied: false, ttl: 1 };

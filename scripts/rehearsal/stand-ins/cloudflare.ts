@@ -26,7 +26,7 @@ const script = ({ accountId, scriptName }: Props): string => `/accounts/${accoun
 const ENDPOINTS: Record<string, Endpoint> = {
   DnsRecord: {
     path: inZone("dns_records"),
-    fields: ["zoneId", "name", "type", "content", "proxied", "ttl", "comment", "tags"],
+    fields: ["zoneId", "name", "type", "content", "priority", "proxied", "ttl", "comment", "tags"],
     replaceOn: ["zoneId", "type"],
   },
   Ruleset: {

@@ -7,8 +7,12 @@ export const tools: StackTools = {
   ci: { secrets: ["CLOUDFLARE_API_TOKEN", "NETLIFY_AUTH_TOKEN"] },
   checks: async (outputs) => (await import("./verify.ts")).checks(outputs),
   checksSecrets: (outputs) => isRecord(outputs) && outputs.purgeFrom === "cloudflare",
-  purgeCheck: async (stack, outputs) =>
-    (await import("./verify-purge.ts")).purgeCheck(stack, outputs, { progress: console.error }),
+  verifyAction: {
+    flag: "purge",
+    help: "then sends one signed delivery, which empties its cache, and sees the home page go cold.",
+    prepare: async (stack, outputs) =>
+      (await import("./verify-purge.ts")).purgeCheck(stack, outputs, { progress: console.error }),
+  },
   async rehearse(_outputs, sandbox) {
     const [hook] = sandbox.netlify.hooks;
     return hook ? { tried: await (await import("./round-trip.ts")).webhookRoundTrip(sandbox, hook) } : {};

@@ -1,19 +1,16 @@
 // A user's client files on disk.
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, sep } from "node:path";
-import { projectPath } from "../../../infra/support/project.ts";
 import { decodeText, fileErrorOf, firstLineOf } from "../../../infra/support/text.ts";
 import { clientFiles, type VpnClient } from "../../../infra/vpn/profiles.ts";
 import { isSplit, parseRoutes, type Routes } from "../../../infra/vpn/routes.ts";
 import { Failure } from "../../support/command.ts";
+import { folderOf } from "../../support/out-folder.ts";
 import { writePrivateFile } from "../../support/private-file.ts";
 
 /** What `vpn start` writes a split tunnel's files again by. */
 const ROUTES_FILE = "routes.json";
 const OWN_FILE = /^(routes\.json|(linux\/)?shoestring(-?\d+)?\.(conf|nmconnection|ps1))$/;
-
-export const folderOf = (stack: string, user = ""): string =>
-  join(projectPath("out"), stack.replaceAll("/", "-"), user);
 
 export function writeFiles(folder: string, files: Record<string, string>): void {
   try {
