@@ -14,6 +14,7 @@ const STACKS = {
   vpn: () => import("./vpn/stack.ts"),
   "build-secrets": () => import("./build-secrets/stack.ts"),
   site: () => import("./site/stack.ts"),
+  mail: () => import("./mail/stack.ts"),
 } satisfies Record<string, () => Promise<{ stack: Stack }>>;
 
 export type Kind = keyof typeof STACKS;

@@ -1,4 +1,4 @@
-// What the two stacks on AWS share.
+// What the stacks on AWS share.
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import { refuseMove } from "../state/guarded.ts";

@@ -12,3 +12,5 @@ export function withParents(name: string): string[] {
   const labels = name.split(".");
   return labels.slice(0, -1).map((_, index) => labels.slice(index).join("."));
 }
+
+export const isWithin = (name: string, domain: string): boolean => `.${name}`.endsWith(`.${domain}`);

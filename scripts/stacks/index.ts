@@ -7,6 +7,7 @@ const TOOLS: Record<Kind, () => Promise<{ tools: StackTools }>> = {
   vpn: () => import("./vpn/index.ts"),
   "build-secrets": () => import("./build-secrets/index.ts"),
   site: () => import("./site/index.ts"),
+  mail: () => import("./mail/index.ts"),
 };
 
 /** Takes a stack whose name is known to be valid. */

@@ -26,20 +26,17 @@ export interface CheckResult {
 
 export const foundIn = (error: unknown): string => printable(causeOf(error) || "no connection");
 
-export function runChecks(checks: Check[]): Promise<CheckResult[]> {
-  return Promise.all(
-    checks.map(({ name, run, showsResult, adviceFor, fix, fixFor }) =>
-      run().then(
-        (result) => {
-          const found = printable(String(result));
-          const advice = adviceFor?.(found);
-          return { name, ok: true, ...(showsResult && { found }), ...(advice && { advice }) };
-        },
-        (error: unknown) => ({ name, ok: false, found: foundIn(error), fix: fixFor?.(foundIn(error)) ?? fix }),
-      ),
-    ),
-  );
+export async function runCheck({ name, run, showsResult, adviceFor, fix, fixFor }: Check): Promise<CheckResult> {
+  try {
+    const found = printable(String(await run()));
+    const advice = adviceFor?.(found);
+    return { name, ok: true, ...(showsResult && { found }), ...(advice && { advice }) };
+  } catch (error) {
+    return { name, ok: false, found: foundIn(error), fix: fixFor?.(foundIn(error)) ?? fix };
+  }
 }
+
+export const runChecks = (checks: Check[]): Promise<CheckResult[]> => Promise.all(checks.map(runCheck));
 
 /** Runs the checks until all pass or the time is up, and tells `progress` what it is waiting for. */
 export async function pollChecks(

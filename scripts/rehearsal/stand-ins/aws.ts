@@ -1,4 +1,4 @@
-import { type ResourceStandIn, type StandIns, unique } from "./table.ts";
+import { digest, type Place, type ResourceStandIn, type StandIns, unique } from "./table.ts";
 
 const AUTOMATIC_ADDRESS = "203.0.113.20";
 const OBJECT = "aws:s3/bucketObjectv2:BucketObjectv2";
@@ -13,6 +13,9 @@ const ec2 = (prefix: string, replaceOn: ResourceStandIn["replaceOn"]): ResourceS
     arn: `arn:aws:ec2:${region}:123456789012:${prefix}/${prefix}-${serial.slice(0, 17)}`,
   }),
 });
+
+const arnOf = (service: string, { region }: Place, resource: unknown): string =>
+  `arn:aws:${service}:${region}:123456789012:${resource}`;
 
 export const aws: StandIns = {
   resources: {
@@ -53,6 +56,31 @@ export const aws: StandIns = {
     "aws:iam/role:Role": {},
     "aws:iam/rolePolicy:RolePolicy": { replaceOn: ["role"] },
     "aws:iam/instanceProfile:InstanceProfile": {},
+    "aws:iam/userPolicy:UserPolicy": { replaceOn: ["user"] },
+    "aws:iam/accessKey:AccessKey": {
+      replaceOn: ["user"],
+      outputs: ({ serial }) => ({
+        id: `STANDIN${serial.slice(0, 13).toUpperCase()}`,
+        secret: `stand-in-secret-${digest(`secret ${serial}`).slice(0, 24)}`,
+        sesSmtpPasswordV4: `stand-in-password-${digest(`password ${serial}`).slice(0, 26)}`,
+      }),
+    },
+    "aws:sesv2/configurationSet:ConfigurationSet": {
+      replaceOn: ["configurationSetName"],
+      outputs: ({ inputs, place }) => ({
+        arn: arnOf("ses", place, `configuration-set/${inputs.configurationSetName}`),
+      }),
+    },
+    "aws:sesv2/emailIdentity:EmailIdentity": {
+      replaceOn: ["emailIdentity"],
+      refuse: unique("AlreadyExistsException", "emailIdentity"),
+      outputs: ({ inputs, serial }) => ({
+        id: inputs.emailIdentity,
+        dkimSigningAttributes: { tokens: [1, 2, 3].map((number) => digest(serial + number).slice(0, 32)) },
+      }),
+    },
+    "aws:sns/topic:Topic": { outputs: ({ name, place }) => ({ arn: arnOf("sns", place, name) }) },
+    "aws:sns/topicSubscription:TopicSubscription": { replaceOn: ["topic", "endpoint"] },
     "aws:ssm/parameter:Parameter": {
       replaceOn: ["name"],
       refuse: (inputs, others) =>

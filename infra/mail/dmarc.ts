@@ -1,0 +1,74 @@
+// Which DMARC policy applies to a sender's mail, and whether the mail passes it.
+import { withParents } from "../support/dns.ts";
+import { MILD_DMARC } from "./records.ts";
+
+/** The DMARC records of each domain. */
+export type Policies = Map<string, string[]>;
+
+export interface Signing {
+  /** SES signs as the identity's domain. Undefined if it does not sign. */
+  dkimDomain?: string;
+  mailFrom?: string;
+}
+
+export interface Verdict {
+  passes: boolean;
+  /** Only if there is something to know. */
+  note?: string;
+}
+
+export async function findPolicies(domains: string[], textsAt: (name: string) => Promise<string[]>): Promise<Policies> {
+  const found = [...new Set(domains.flatMap(withParents))].map(async (domain): Promise<[string, string[]]> => {
+    const texts = await textsAt(`_dmarc.${domain}`);
+    return [domain, texts.filter((text) => /^\s*v\s*=\s*DMARC1\b/i.test(text))];
+  });
+  return new Map(await Promise.all(found));
+}
+
+/** A record of the domain's own overrides a parent's, so ours would weaken that. `others` are without ours. */
+export function wantsMildPolicy(domain: string, others: Policies, hasOurs: boolean): boolean {
+  const [own = [], ...parents] = withParents(domain).map((name) => others.get(name) ?? []);
+  return own.length === 0 && parents.flat().every((record) => hasOurs && record === MILD_DMARC);
+}
+
+function tagsOf(record = ""): Map<string, string> {
+  const pairs = record.toLowerCase().matchAll(/(\w+)\s*=\s*([^;]*)/g);
+  return new Map([...pairs].map(([, tag = "", value = ""]) => [tag, value.trim()]));
+}
+
+/** The From domain's own, else the organisation's, else a public suffix's. A level between them does not count. */
+function policyDomain(from: string, policies: Policies): string | undefined {
+  const holders = withParents(from).filter((name) => policies.get(name)?.length);
+  if (holders[0] === from) return from;
+  const psdOf = (name: string): string | undefined => tagsOf(policies.get(name)?.[0]).get("psd");
+  return holders.find((name) => psdOf(name) === "n") ?? holders.findLast((name) => psdOf(name) !== "y") ?? holders[0];
+}
+
+export function judge(from: string, { dkimDomain, mailFrom }: Signing, policies: Policies): Verdict {
+  const at = policyDomain(from, policies);
+  if (!at) return { passes: false, note: `No DMARC record applies to ${from}, and large mailbox providers want one.` };
+  const [record, ...more] = policies.get(at) ?? [];
+  if (more.length > 0)
+    return { passes: false, note: `_dmarc.${at} has ${more.length + 1} DMARC records, so none counts. Keep one.` };
+
+  const tags = tagsOf(record);
+  const aligns = (tag: string, domain?: string): boolean =>
+    Boolean(domain) && (tags.get(tag) !== "s" || domain === from);
+  const [byDkim, bySpf] = [aligns("adkim", dkimDomain), aligns("aspf", mailFrom)];
+  if (byDkim && bySpf) return { passes: true };
+  const noSpf = mailFrom ? `_dmarc.${at} has aspf=s` : "the identity has no MAIL FROM subdomain";
+  if (byDkim)
+    return { passes: true, note: `Mail from ${from} passes DMARC by DKIM only, because ${noSpf}. That is enough.` };
+
+  const noDkim = dkimDomain ? `_dmarc.${at} has adkim=s and SES signs as ${dkimDomain}` : "the identity has DKIM off";
+  const fix = dkimDomain
+    ? `Send from ${dkimDomain} itself, or give ${from} a stack of its own.`
+    : "Turn DKIM on in the SES console.";
+  if (bySpf)
+    return { passes: true, note: `Mail from ${from} fails DMARC once it is forwarded, because ${noDkim}. ${fix}` };
+  const policy = (at === from ? undefined : tags.get("sp")) ?? tags.get("p") ?? "none";
+  return {
+    passes: false,
+    note: `Mail from ${from} fails DMARC (policy: ${policy}), because ${noDkim}, and ${noSpf}. ${fix}`,
+  };
+}

@@ -1,0 +1,95 @@
+// The identity, and the records that prove it.
+import * as aws from "@pulumi/aws";
+import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { sentValue } from "../state/monitor.ts";
+import { Refusal } from "../support/refusal.ts";
+import { type Findings, findIdentity } from "./guard.ts";
+import { dkimRecords, dkimSlot, type EasyDkim, type MailRecord, recordsTable, zoneFile } from "./records.ts";
+import { usualSigningZone } from "./regions.ts";
+import { type MailValues, mailFromOf } from "./settings.ts";
+
+const easyDkim = z.object({ tokens: z.array(z.string()), signingZone: z.string() }).optional();
+
+export function createIdentity(
+  name: string,
+  { domain }: MailValues,
+  { configurationSetName }: aws.sesv2.ConfigurationSet,
+  parent: pulumi.Resource,
+): aws.sesv2.EmailIdentity {
+  return new aws.sesv2.EmailIdentity(
+    `${name}-identity`,
+    { emailIdentity: domain, configurationSetName, dkimSigningAttributes: { nextSigningKeyLength: "RSA_2048_BIT" } },
+    { parent, deleteBeforeReplace: true },
+  );
+}
+
+/** Gives all records that the domain needs, also those that it had already. */
+export async function createRecords(
+  name: string,
+  values: MailValues,
+  findings: Findings,
+  identity: aws.sesv2.EmailIdentity | undefined,
+  parent: pulumi.Resource,
+): Promise<pulumi.Output<MailRecord[]>> {
+  const { domain } = values;
+  const { zone, records } = findings;
+  const published = await zone?.publish(records);
+  if (identity) {
+    new aws.sesv2.EmailIdentityMailFromAttributes(
+      `${name}-mail-from`,
+      // Until SES has seen the MX record, mail goes out from amazonses.com and passes by DKIM.
+      {
+        emailIdentity: identity.emailIdentity,
+        mailFromDomain: mailFromOf(values),
+        behaviorOnMxFailure: "USE_DEFAULT_VALUE",
+      },
+      // Its delete clears whatever MAIL FROM the identity has.
+      { parent, dependsOn: published, deleteBeforeReplace: true },
+    );
+  }
+
+  const dkim = identity
+    ? identity.dkimSigningAttributes.apply((signing) => dkimOf(domain, signing?.tokens ?? [], findings, parent))
+    : pulumi.output(findings.identity?.easyDkim);
+  const keyRecords = dkim.apply((known) => dkimRecords(domain, known));
+  // Which records are missing depends on the tokens, so an update waits for them. A first preview has none.
+  const known = easyDkim.safeParse((await sentValue(dkim)) ?? undefined);
+  if (known.success) await zone?.publish(dkimRecords(domain, known.data));
+  else {
+    for (const slot of [0, 1, 2].map((index) => dkimSlot(domain, index)))
+      zone?.foresee(
+        slot,
+        keyRecords.apply((all) => all[slot]),
+      );
+  }
+
+  const all = keyRecords.apply((keys) => Object.values({ ...keys, ...records }));
+  if (!zone && isWaitingForDns(findings)) all.apply((list) => pulumi.log.info(instructions(list), parent));
+  return all;
+}
+
+async function dkimOf(
+  domain: string,
+  tokens: string[],
+  findings: Findings,
+  parent: pulumi.Resource,
+): Promise<EasyDkim> {
+  if (!pulumi.runtime.hasEngine()) return { tokens, signingZone: usualSigningZone(findings.region) };
+  const isOurs = (found?: EasyDkim): found is EasyDkim => found?.tokens.toSorted().join() === tokens.toSorted().join();
+  const before = findings.identity?.easyDkim;
+  const now = isOurs(before) ? before : (await findIdentity(domain, findings.region, parent))?.easyDkim;
+  if (isOurs(now)) return { ...now, tokens };
+  throw new Refusal(
+    `The identity ${domain} was ${now ? "given new DKIM keys" : "deleted"} outside Pulumi. To put it right, run: pulumi up --refresh`,
+  );
+}
+
+function isWaitingForDns({ identity, mailFrom }: Findings): boolean {
+  if (!pulumi.runtime.hasEngine()) return false;
+  const hasMailFrom = !mailFrom || (identity?.mailFrom === mailFrom && identity.mailFromStatus === "SUCCESS");
+  return identity?.dkimStatus !== "SUCCESS" || !hasMailFrom;
+}
+
+const instructions = (records: MailRecord[]): string =>
+  `Add these records at your DNS host within 72 hours, with no proxy:\n${recordsTable(records)}The same as a zone file:\n${zoneFile(records)}`;

@@ -1,0 +1,65 @@
+// An IAM user for each sender.
+import * as aws from "@pulumi/aws";
+import * as pulumi from "@pulumi/pulumi";
+import { Refusal } from "../support/refusal.ts";
+import type { MailCredentials } from "./credentials.ts";
+import { smtpHost } from "./regions.ts";
+import { MAX_USER_NAME } from "./senders.ts";
+
+export function refuseLongNames(name: string, senders: Iterable<string>): void {
+  for (const sender of senders) {
+    const excess = `${name}-user-${sender}`.length - MAX_USER_NAME;
+    if (excess > 0)
+      throw new Refusal(
+        `MailSender ${name}: the IAM user of ${sender} would have too long a name. Shorten either by ${excess}.`,
+      );
+  }
+}
+
+/** `setArns` are the configuration sets that a mail may pass through, ours first. */
+function sendingPolicy(addresses: string[], setArns: string[]): string {
+  // SES also asks for the identity of a verified recipient, and of a From address that is verified by itself.
+  const identities = setArns[0]?.replace(/configuration-set\/.*/, "identity/*");
+  return JSON.stringify({
+    Version: "2012-10-17",
+    Statement: [
+      {
+        Effect: "Allow",
+        Action: ["ses:SendEmail", "ses:SendRawEmail"],
+        Resource: [identities, ...new Set(setArns)],
+        Condition: { StringLike: { "ses:FromAddress": addresses } },
+      },
+    ],
+  });
+}
+
+export interface SenderUser {
+  user: aws.iam.User;
+  credentials: pulumi.Output<MailCredentials>;
+}
+
+/** `theirSet` is the default configuration set of an existing identity. */
+export function createUser(
+  name: string,
+  sender: string,
+  addresses: string[],
+  { set, theirSet }: { set: aws.sesv2.ConfigurationSet; theirSet: Promise<string | undefined> },
+  parent: pulumi.Resource,
+): SenderUser {
+  // A key that was added in the console would otherwise keep a removed sender alive.
+  const user = new aws.iam.User(`${name}-user-${sender}`, { forceDestroy: true }, { parent });
+  const policy = pulumi
+    .all([set.arn, theirSet])
+    .apply(([arn, theirs]) => sendingPolicy(addresses, theirs ? [arn, arn.replace(/[^/]*$/, theirs)] : [arn]));
+  new aws.iam.UserPolicy(`${name}-policy-${sender}`, { user: user.name, policy }, { parent });
+  const key = new aws.iam.AccessKey(`${name}-key-${sender}`, { user: user.name }, { parent });
+  const credentials = pulumi.output({
+    addresses,
+    region: set.region,
+    configurationSet: set.configurationSetName,
+    // The provider derives the password for its region, and the guard keeps that from changing.
+    smtp: { host: set.region.apply(smtpHost), port: 587, user: key.id, password: key.sesSmtpPasswordV4 },
+    api: { accessKeyId: key.id, secretAccessKey: key.secret },
+  });
+  return { user, credentials };
+}
