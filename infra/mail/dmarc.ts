@@ -12,7 +12,8 @@ export interface Signing {
 }
 
 export interface Verdict {
-  passes: boolean;
+  /** A fragile pass is by SPF only. */
+  result: "pass" | "fragile" | "fail";
   /** Only if there is something to know. */
   note?: string;
 }
@@ -46,29 +47,29 @@ function policyDomain(from: string, policies: Policies): string | undefined {
 
 export function judge(from: string, { dkimDomain, mailFrom }: Signing, policies: Policies): Verdict {
   const at = policyDomain(from, policies);
-  if (!at) return { passes: false, note: `No DMARC record applies to ${from}, and large mailbox providers want one.` };
+  if (!at) return { result: "fail", note: `No DMARC record applies to ${from}, and large mailbox providers want one.` };
   const [record, ...more] = policies.get(at) ?? [];
   if (more.length > 0)
-    return { passes: false, note: `_dmarc.${at} has ${more.length + 1} DMARC records, so none counts. Keep one.` };
+    return { result: "fail", note: `_dmarc.${at} has ${more.length + 1} DMARC records, so none counts. Keep one.` };
 
   const tags = tagsOf(record);
   const aligns = (tag: string, domain?: string): boolean =>
     Boolean(domain) && (tags.get(tag) !== "s" || domain === from);
   const [byDkim, bySpf] = [aligns("adkim", dkimDomain), aligns("aspf", mailFrom)];
-  if (byDkim && bySpf) return { passes: true };
+  if (byDkim && bySpf) return { result: "pass" };
   const noSpf = mailFrom ? `_dmarc.${at} has aspf=s` : "the identity has no MAIL FROM subdomain";
   if (byDkim)
-    return { passes: true, note: `Mail from ${from} passes DMARC by DKIM only, because ${noSpf}. That is enough.` };
+    return { result: "pass", note: `Mail from ${from} passes DMARC by DKIM only, because ${noSpf}. That is enough.` };
 
   const noDkim = dkimDomain ? `_dmarc.${at} has adkim=s and SES signs as ${dkimDomain}` : "the identity has DKIM off";
   const fix = dkimDomain
     ? `Send from ${dkimDomain} itself, or give ${from} a stack of its own.`
     : "Turn DKIM on in the SES console.";
   if (bySpf)
-    return { passes: true, note: `Mail from ${from} fails DMARC once it is forwarded, because ${noDkim}. ${fix}` };
+    return { result: "fragile", note: `Mail from ${from} fails DMARC once it is forwarded, because ${noDkim}. ${fix}` };
   const policy = (at === from ? undefined : tags.get("sp")) ?? tags.get("p") ?? "none";
   return {
-    passes: false,
+    result: "fail",
     note: `Mail from ${from} fails DMARC (policy: ${policy}), because ${noDkim}, and ${noSpf}. ${fix}`,
   };
 }

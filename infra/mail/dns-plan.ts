@@ -87,7 +87,9 @@ async function planDmarc(
   });
   const adds = wantsMildPolicy(domain, others, hasOurs);
   const policies = adds ? new Map(others).set(domain, [MILD_DMARC]) : others;
-  const notes = fromDomains.flatMap((from) => judge(from, signing, policies).note ?? []);
+  const notes = fromDomains
+    .map((from) => judge(from, signing, policies))
+    .flatMap(({ result, note }) => (result !== "pass" && note) || []);
   return { records: adds ? dmarcRecords(domain) : {}, notes: [...new Set(notes)] };
 }
 

@@ -40,6 +40,13 @@ const PROGRAMS = [
     `${SITE}, purgeFrom: "cloudflare", mintPurgeToken: true }`,
     "WorkersScript",
   ],
+  [
+    "/mail",
+    ["@pulumi/aws", "@aws-sdk/client-sesv2"],
+    "MailSender",
+    '{ domain: "example.com", dns: "manual" }',
+    "AccessKey",
+  ],
   ["", EVERY_PROVIDER, "CachedSite", `${SITE}, mintPurgeToken: true }`, "Hook"],
 ];
 
@@ -101,6 +108,7 @@ export const wrong = () => check("vpm", {});`,
       link("@pulumi/pulumi", "@types/node", ...providers);
       const sandbox = new Sandbox(engine);
       onTestFinished(() => sandbox.dispose());
+      await sandbox.startStandIns(path.slice(1), () => undefined);
       // As `pulumi new typescript` sets a program up: CommonJS, run by Pulumi's own ts-node.
       const compilerOptions = {
         strict: true,

@@ -49,6 +49,17 @@ const STACKS = {
       adoptDnsRecords: ["false", "nope", "non"],
     },
   },
+  mail: {
+    needs: 2,
+    keys: {
+      "aws:region": ["eu-west-1", "eu-west1"],
+      domain: ["example.com", "me@example.com", "example"],
+      senders: list(["desk", "shop=orders@example.com"], ["hi@other.example", "*@example.com", "x".repeat(50), "o'k"]),
+      notify: ["me@elsewhere.example", "me"],
+      dns: ["manual", "manaul", "route53"],
+      mailFrom: ["ses", "example.com", "a_b"],
+    },
+  },
   "build-secrets": {
     needs: 3,
     keys: {

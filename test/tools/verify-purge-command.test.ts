@@ -1,16 +1,8 @@
 // The commands verify and purge, with a stand-in for `pulumi stack output`.
-import { readFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { expect, test } from "vitest";
-import { writeExecutable } from "../../scripts/support/executable.ts";
+import { runWithOutputs } from "../support/fake-pulumi.ts";
 import { purgingSite, SECRET } from "../support/purging-site.ts";
-import { runScript, scratchFile, scratchFolder } from "../support/scripts.ts";
-
-const PULUMI = `#!/bin/sh
-[ "$1" = version ] && exec echo v3.999.0
-echo "$*" >> "$CALLS"
-printf %s "$OUTPUTS"
-`;
+import { scratchFile } from "../support/scripts.ts";
 
 // Sends site.test to the stand-in edge.
 const toLoopback = (port) => `require("node:dns/promises").lookup = async () => ({ address: "127.0.0.1" });
@@ -19,19 +11,12 @@ require("node:https").globalAgent.defaultPort = ${port};`;
 const verify = (...args) => runOn("verify", ...args);
 const purge = (...args) => runOn("purge", ...args);
 
-async function runOn(command, { outputs, route, env }, ...args) {
-  const [bin, calls] = [scratchFolder(), scratchFile("calls", "")];
-  writeExecutable(join(bin, "pulumi"), PULUMI);
-  const result = await runScript(command, args, {
+function runOn(command, { outputs, route, env }, ...args) {
+  return runWithOutputs(command, args, outputs, {
     ...env,
-    PATH: bin + delimiter + process.env.PATH,
-    CALLS: calls,
-    OUTPUTS: JSON.stringify(outputs),
     NODE_EXTRA_CA_CERTS: scratchFile("ca.pem", route.ca),
     NODE_OPTIONS: `--require="${scratchFile("to-loopback.cjs", toLoopback(route.port))}"`,
   });
-  expect(result.output).not.toMatch(/^\s+at /m);
-  return { ...result, calls: readFileSync(calls, "utf8") };
 }
 
 test("without --purge, no secret is read and nothing is purged", async () => {

@@ -40,8 +40,8 @@ export function dnsChecks({ domain, records, senders }: MailOutputs): Check[] {
       adviceFor: (note) => note,
       async run() {
         const policies = await findPolicies([from], (name) => lookUpPublicly(name, "TXT"));
-        const { passes, note = "" } = judge(from, signing, policies);
-        if (!passes) throw new Error(note);
+        const { result, note = "" } = judge(from, signing, policies);
+        if (result === "fail") throw new Error(note);
         return note;
       },
     }),

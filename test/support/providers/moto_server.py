@@ -2,15 +2,20 @@
 
 import sys
 
+from moto.core.responses import ActionResult
 from moto.core.utils import utcnow
 from moto.ec2.models.elastic_network_interfaces import NetworkInterface
 from moto.ec2.models.instances import Instance, InstanceBackend
 from moto.ec2.responses.instances import InstanceResponse
+from moto.iam.responses import IamResponse
 from moto.server import ThreadedMotoServer
+from moto.sns.exceptions import SNSInvalidParameter
+from moto.sns.models import SNSBackend
 
 validate_mapping = InstanceResponse._validate_block_device_mapping
 run_instances = InstanceBackend.run_instances
 start_instance = Instance.start
+subscribe = SNSBackend.subscribe
 
 
 def with_size_of_image(mapping):
@@ -43,6 +48,21 @@ def unless_elastic(change):
     return changed
 
 
+def left_unconfirmed(backend, *args, **options):
+    """A subscription by mail waits for its recipient. moto confirms it at once."""
+    subscription = subscribe(backend, *args, **options)
+    subscription.attributes["PendingConfirmation"] = "true"
+    return subscription
+
+
+def refuse_unsubscribe(*_args):
+    raise SNSInvalidParameter("Cannot unsubscribe a subscription that is pending confirmation")
+
+
+SNSBackend.subscribe = left_unconfirmed
+SNSBackend.unsubscribe = refuse_unsubscribe
+# The provider asks for these before it deletes a user, and moto lacks the call.
+IamResponse.list_service_specific_credentials = lambda _self: ActionResult({"ServiceSpecificCredentials": []})
 Instance.start = with_new_launch_time
 NetworkInterface.start = unless_elastic(NetworkInterface.start)
 NetworkInterface.stop = unless_elastic(NetworkInterface.stop)

@@ -28,6 +28,27 @@ const TABLES = {
       "iam/role:Role": ["aws_iam_role", { autoName: ["name", 64] }],
       "iam/rolePolicy:RolePolicy": ["aws_iam_role_policy"],
       "iam/instanceProfile:InstanceProfile": ["aws_iam_instance_profile"],
+      "iam/user:User": ["aws_iam_user", { autoName: ["name", 64] }],
+      "iam/userPolicy:UserPolicy": ["aws_iam_user_policy"],
+      "iam/accessKey:AccessKey": ["aws_iam_access_key"],
+      "sesv2/configurationSet:ConfigurationSet": ["aws_sesv2_configuration_set"],
+      "sesv2/configurationSetEventDestination:ConfigurationSetEventDestination": [
+        "aws_sesv2_configuration_set_event_destination",
+      ],
+      "sesv2/emailIdentity:EmailIdentity": ["aws_sesv2_email_identity"],
+      "sesv2/emailIdentityMailFromAttributes:EmailIdentityMailFromAttributes": [
+        "aws_sesv2_email_identity_mail_from_attributes",
+      ],
+      "sns/topic:Topic": ["aws_sns_topic", { autoName: ["name", 80] }],
+      "sns/topicPolicy:TopicPolicy": ["aws_sns_topic_policy"],
+      "sns/topicSubscription:TopicSubscription": [
+        "aws_sns_topic_subscription",
+        { Fields: { topic_arn: { Name: "topic" } } },
+      ],
+      "cloudwatch/metricAlarm:MetricAlarm": [
+        "aws_cloudwatch_metric_alarm",
+        { autoName: ["alarm_name", 255], Fields: { alarm_name: { Name: "name" } } },
+      ],
       "ssm/parameter:Parameter": ["aws_ssm_parameter"],
     },
     functions: {

@@ -49,7 +49,11 @@ func main() {
 	provider.MetadataInfo = info.NewProviderMetadata([]byte("{}"))
 	for name, entry := range provider.Resources {
 		if auto, ok := given.AutoNames[name]; ok {
-			entry.Fields[auto.Field] = info.AutoName("", auto.MaxLength, "-")
+			renamed := ""
+			if field := entry.Fields[auto.Field]; field != nil {
+				renamed = field.Name
+			}
+			entry.Fields[auto.Field] = info.AutoName(renamed, auto.MaxLength, "-")
 		}
 		entry.PreCheckCallback = archivesToPaths(entry.Fields)
 	}
