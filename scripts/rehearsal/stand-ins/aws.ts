@@ -79,7 +79,10 @@ export const aws: StandIns = {
         dkimSigningAttributes: { tokens: [1, 2, 3].map((number) => digest(serial + number).slice(0, 32)) },
       }),
     },
-    "aws:sns/topic:Topic": { outputs: ({ name, place }) => ({ arn: arnOf("sns", place, name) }) },
+    "aws:sns/topic:Topic": {
+      outputs: ({ name, place }) => ({ id: arnOf("sns", place, name), arn: arnOf("sns", place, name) }),
+      deletedAlong: (arn, all) => all.filter(({ inputs }) => inputs.topic === arn),
+    },
     "aws:sns/topicSubscription:TopicSubscription": { replaceOn: ["topic", "endpoint"] },
     "aws:ssm/parameter:Parameter": {
       replaceOn: ["name"],
