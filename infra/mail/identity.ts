@@ -49,8 +49,10 @@ export async function createRecords(
     );
   }
 
-  const dkim = identity
-    ? identity.dkimSigningAttributes.apply((signing) => dkimOf(domain, signing?.tokens ?? [], findings, parent))
+  // The provider marks these secret, for the private key that they could hold. The tokens go into public DNS.
+  const tokens = identity && pulumi.unsecret(identity.dkimSigningAttributes.apply((signing) => signing?.tokens ?? []));
+  const dkim = tokens
+    ? tokens.apply((known) => dkimOf(domain, known, findings, parent))
     : pulumi.output(findings.identity?.easyDkim);
   const keyRecords = dkim.apply((known) => dkimRecords(domain, known));
   // Which records are missing depends on the tokens, so an update waits for them. A first preview has none.

@@ -14,7 +14,7 @@ const withoutRemovals = (steps) => steps.filter((step) => !step.endsWith("-remov
 const contents = (zone) => zone.records.map(({ name, content, proxied }) => `${name} ${content} ${proxied}`).sort();
 
 onRealProviders("mail, changed in its config and in the dashboards", () => {
-  const mail = mailDeployment();
+  const mail = mailDeployment({ senders: "noreply,shop=orders" });
   const unchanged = async () => expect(await mail.run("up", "--refresh", "--expect-no-changes")).toEqual([]);
 
   test("a missing permission is named before anything is made", async () => {

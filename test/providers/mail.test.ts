@@ -97,6 +97,7 @@ onRealProviders("mail on real provider code, in a zone with Google Workspace's r
         },
       ]);
 
+      expect((await mail.sandbox.pulumi(["stack", "output", "records"])).stdout).toContain(SIGNING_ZONE);
       const visible = mail.everythingVisible();
       expect(visible).toContain(senders.shop.api.accessKeyId);
       for (const secret of [senders.shop.api.secretAccessKey, senders.shop.smtp.password])
