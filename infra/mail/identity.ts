@@ -49,10 +49,8 @@ export async function createRecords(
     );
   }
 
-  // The provider marks these secret, for the private key that they could hold. The tokens go into public DNS.
-  const tokens = identity && pulumi.unsecret(identity.dkimSigningAttributes.apply((signing) => signing?.tokens ?? []));
-  const dkim = tokens
-    ? tokens.apply((known) => dkimOf(domain, known, findings, parent))
+  const dkim = identity
+    ? tokensOf(identity).apply((tokens) => dkimOf(domain, tokens, findings, parent))
     : pulumi.output(findings.identity?.easyDkim);
   const keyRecords = dkim.apply((known) => dkimRecords(domain, known));
   // Which records are missing depends on the tokens, so an update waits for them. A first preview has none.
@@ -69,6 +67,12 @@ export async function createRecords(
   const all = keyRecords.apply((keys) => Object.values({ ...keys, ...records }));
   if (!zone && isWaitingForDns(findings)) all.apply((list) => pulumi.log.info(instructions(list), parent));
   return all;
+}
+
+/** Like the id, they are unknown in the preview of a new identity. */
+function tokensOf({ id, dkimSigningAttributes }: aws.sesv2.EmailIdentity): pulumi.Output<string[]> {
+  // The provider marks the attributes secret, for the private key that they could hold. The tokens go into public DNS.
+  return pulumi.unsecret(id.apply(() => dkimSigningAttributes).apply((signing) => signing?.tokens ?? []));
 }
 
 async function dkimOf(
