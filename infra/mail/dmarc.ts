@@ -1,5 +1,6 @@
 // Which DMARC policy applies to a sender's mail, and whether the mail passes it.
 import { withParents } from "../support/dns.ts";
+import { quote } from "../support/text.ts";
 import { MILD_DMARC } from "./records.ts";
 
 /** The DMARC records of each domain. */
@@ -48,11 +49,18 @@ function policyDomain(from: string, policies: Policies): string | undefined {
 export function judge(from: string, { dkimDomain, mailFrom }: Signing, policies: Policies): Verdict {
   const at = policyDomain(from, policies);
   if (!at) return { result: "fail", note: `No DMARC record applies to ${from}, and large mailbox providers want one.` };
-  const [record, ...more] = policies.get(at) ?? [];
+  const [record = "", ...more] = policies.get(at) ?? [];
   if (more.length > 0)
     return { result: "fail", note: `_dmarc.${at} has ${more.length + 1} DMARC records, so none counts. Keep one.` };
 
   const tags = tagsOf(record);
+  // Receivers take a record with reports and no policy as p=none.
+  const hasPolicy = /^(none|quarantine|reject)$/.test(tags.get("p") ?? "") || tags.has("rua");
+  if (!hasPolicy || !/^[vV]\s*=\s*DMARC1\s*;/.test(record))
+    return {
+      result: "fail",
+      note: `Receivers ignore _dmarc.${at}, ${quote(record)}. It must start like "${MILD_DMARC}".`,
+    };
   const aligns = (tag: string, domain?: string): boolean =>
     Boolean(domain) && (tags.get(tag) !== "s" || domain === from);
   const [byDkim, bySpf] = [aligns("adkim", dkimDomain), aligns("aspf", mailFrom)];

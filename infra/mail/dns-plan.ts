@@ -14,6 +14,7 @@ import {
   dmarcSlot,
   type EasyDkim,
   type FoundRecord,
+  type MailRecord,
   MILD_DMARC,
   mailFromRecords,
   type Records,
@@ -36,8 +37,6 @@ export interface DnsPlan {
   records: Records;
   warnings: string[];
 }
-
-const OTHER_MAIL_FROM = "MAIL FROM needs a name with no other use. To choose another, run: pulumi config set mailFrom";
 
 const lookUp: LookUp = async (name, type) =>
   pulumi.runtime.hasEngine()
@@ -93,7 +92,8 @@ async function planDmarc(
   return { records: adds ? dmarcRecords(domain) : {}, notes: [...new Set(notes)] };
 }
 
-const otherLabel = (host: string): string => (host.startsWith("ses.") ? "ses-bounce" : "ses");
+const chooseAnother = (host: string): string =>
+  `MAIL FROM needs a name with no other use. To choose another, run: pulumi config set mailFrom ${host.startsWith("ses.") ? "ses-bounce" : "ses"}`;
 
 async function reviewZone(
   zone: MailZone,
@@ -113,10 +113,10 @@ async function reviewZone(
     if (rivals.length === 0) continue;
     const taken = `${host} has records that are not the stack's: ${describe(rivals)}.`;
     if (host === mailFrom && host !== history.mailFrom && !existingIdentity)
-      problems.push(`${taken} ${OTHER_MAIL_FROM} ${otherLabel(host)}`);
+      problems.push(`${taken} ${chooseAnother(host)}`);
     else
       warnings.push(
-        `${taken} They stay, and stand in the way of what your mail needs there. npm run verify says more.`,
+        `${taken} They stay, and the stack adds nothing there. npm run verify tells whether your mail lacks a record.`,
       );
   }
   if (problems.length > 0)
@@ -136,14 +136,23 @@ async function reviewManual(
       "dns is now manual, so this deletes the stack's records from Cloudflare. If Cloudflare still serves the domain, add them again at once, or SES stops sending.",
     );
   }
-  if (!mailFrom || existingIdentity) return warnings;
-  const lists = Object.values(wanted).map(async (record) =>
-    (await lookUp(mailFrom, record.type))
-      .map((content): FoundRecord => ({ type: record.type, content }))
-      .filter((found) => clashes(found, record) && !serves(found, record)),
+  if (!mailFrom || existingIdentity || mailFrom === history.mailFrom) return warnings;
+  const rivals = (await recordsOnlyAt(mailFrom)).filter((found) =>
+    Object.values(wanted).some((record) => found.type === "CNAME" || isRival(found, record)),
   );
-  const rivals = (await Promise.all(lists)).flat();
-  if (rivals.length > 0)
-    warnings.push(`${mailFrom} already answers with ${describe(rivals)}. ${OTHER_MAIL_FROM} ${otherLabel(mailFrom)}`);
-  return warnings;
+  if (rivals.length === 0) return warnings;
+  throw new Refusal(`Nothing was changed: ${mailFrom} already has ${describe(rivals)}. ${chooseAnother(mailFrom)}`);
+}
+
+const isRival = (found: FoundRecord, wanted: MailRecord): boolean =>
+  found.type === wanted.type && clashes(found, wanted) && !serves(found, wanted);
+
+/** Without what a wildcard gives every name. */
+async function recordsOnlyAt(host: string): Promise<FoundRecord[]> {
+  const unused = host.replace(/^[^.]+/, "shoestring-unused");
+  const lists = (["MX", "TXT", "CNAME"] as const).map(async (type) => {
+    const [here, anywhere] = await Promise.all([lookUp(host, type), lookUp(unused, type)]);
+    return here.filter((content) => !anywhere.includes(content)).map((content) => ({ type, content }));
+  });
+  return (await Promise.all(lists)).flat();
 }

@@ -6,6 +6,7 @@ import { AWS_KEYS } from "../clouds/aws-client.ts";
 import { providerSettings } from "../clouds/provider-settings.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
+import { withParents } from "../support/dns.ts";
 import { Refusal } from "../support/refusal.ts";
 import { causeOf, printable } from "../support/text.ts";
 import { type DnsPlan, planDns } from "./dns-plan.ts";
@@ -38,6 +39,7 @@ export async function guardMail(
   const { region } = await aws.getRegion({}, { parent });
   const problem = regionProblem(region);
   if (problem) throw new Refusal(`Nothing was changed: ${problem}`);
+  await refuseNewAccount(history, parent);
 
   const identity = await findIdentity(domain, region, parent);
   if (pulumi.runtime.hasEngine()) refuseWrongIdentity(values, identity, history, region);
@@ -48,7 +50,11 @@ export async function guardMail(
   const dkimDomain = existingIdentity && identity?.signs === false ? undefined : domain;
   const needs = { region, mailFrom, dkimDomain, easyDkim: identity?.easyDkim };
   const dns = await planDns(name, values, needs, history, parent);
-  const warnings = [...regionWarnings(region), ...(existingIdentity ? sharingWarnings(values, identity, setName) : [])];
+  const warnings = [
+    ...regionWarnings(region),
+    ...(existingIdentity ? sharingWarnings(values, identity, setName) : []),
+    ...(identity ? [] : await parentWarnings(domain, region, parent)),
+  ];
   return { ...dns, region, setName, identity, mailFrom, warnings: [...warnings, ...dns.warnings] };
 }
 
@@ -67,6 +73,17 @@ export async function findIdentity(
     const cause = (await policyDenialIn(error, parent)) ?? `${fix}\n  ${said}`;
     throw new Refusal(`Cannot read the SES identity ${domain} in ${region}. ${cause}`);
   });
+}
+
+/** The identity would seem deleted, and the one made in its place would take over the DKIM records. */
+async function refuseNewAccount({ configurationSet }: History, parent: pulumi.Resource): Promise<void> {
+  const deployed = configurationSet?.arn.split(":")[4];
+  if (!deployed) return;
+  const { accountId } = await aws.getCallerIdentity({}, { parent });
+  if (accountId === deployed) return;
+  throw new Refusal(
+    `Nothing was changed: these AWS credentials are of the account ${accountId}, and the stack is in ${deployed}. Use credentials of that account.\n  ${MOVE}`,
+  );
 }
 
 function refuseLosingIdentity({ domain, existingIdentity }: MailValues, { domain: deployed }: History): void {
@@ -104,6 +121,18 @@ function refuseWrongIdentity(
       `Nothing was changed: the identity ${domain} was switched away from Easy DKIM outside Pulumi. Switch it back in the SES console, and run: pulumi up --refresh`,
     );
   }
+}
+
+async function parentWarnings(domain: string, region: string, parent: pulumi.Resource): Promise<string[]> {
+  for (const name of withParents(domain).slice(1)) {
+    // Credentials may be held to the stack's own identity.
+    if (await findIdentity(name, region, parent).catch(() => undefined)) {
+      return [
+        `SES also has the identity ${name}. Mail from ${domain} will go through the new one and its configuration set instead, so an app that sends from there now may be denied until it is one of this stack's senders.`,
+      ];
+    }
+  }
+  return [];
 }
 
 function sharingWarnings({ domain }: MailValues, identity: Identity | undefined, setName: string): string[] {

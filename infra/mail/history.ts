@@ -4,7 +4,7 @@ import { RECORD } from "../clouds/cloudflare/record.ts";
 import type { Stored } from "../state/stored.ts";
 import type { StoredRecord } from "./record-plan.ts";
 
-const configurationSet = z.object({ configurationSetName: z.string(), region: z.string() });
+const configurationSet = z.object({ configurationSetName: z.string(), region: z.string(), arn: z.string() });
 
 const record = z.object({
   id: z.string(),

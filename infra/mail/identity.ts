@@ -85,7 +85,7 @@ async function dkimOf(
   const isOurs = (found?: EasyDkim): found is EasyDkim => found?.tokens.toSorted().join() === tokens.toSorted().join();
   const before = findings.identity?.easyDkim;
   const now = isOurs(before) ? before : (await findIdentity(domain, findings.region, parent))?.easyDkim;
-  if (isOurs(now)) return { ...now, tokens };
+  if (isOurs(now)) return now;
   throw new Refusal(
     `The identity ${domain} was ${now ? "given new DKIM keys" : "deleted"} outside Pulumi. To put it right, run: pulumi up --refresh`,
   );
@@ -98,4 +98,4 @@ function isWaitingForDns({ identity, mailFrom }: Findings): boolean {
 }
 
 const instructions = (records: MailRecord[]): string =>
-  `Add these records at your DNS host within 72 hours, with no proxy:\n${recordsTable(records)}The same as a zone file:\n${zoneFile(records)}`;
+  `Add these records at your DNS host within 72 hours, with no proxy. Skip any that it has already.\n${recordsTable(records)}The same as a zone file:\n${zoneFile(records)}`;

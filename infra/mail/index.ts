@@ -41,7 +41,7 @@ export class MailSender extends GuardedComponent<Findings> {
   readonly users: Record<string, aws.iam.User>;
   /** What each app needs to send. Secret. */
   readonly senders: pulumi.Output<Record<string, MailCredentials>>;
-  /** The DNS records that the mail needs. A DMARC record of yours is not among them. */
+  /** The DNS records that the mail needs. DMARC is among them unless you have a policy of your own. */
   readonly records: pulumi.Output<MailRecord[]>;
   readonly recordsTable: pulumi.Output<string>;
   readonly zoneFile: pulumi.Output<string>;
@@ -61,7 +61,8 @@ export class MailSender extends GuardedComponent<Findings> {
         // CloudWatch bills for these. The alarms use the account's own rates, which are free.
         reputationOptions: { reputationMetricsEnabled: false },
       },
-      { parent: this, deleteBeforeReplace: true },
+      // SES may fill these in with its defaults.
+      { parent: this, deleteBeforeReplace: true, ignoreChanges: ["deliveryOptions"] },
     );
     this.configurationSet = set;
     this.identity = values.existingIdentity ? undefined : createIdentity(name, values, set, this);

@@ -23,11 +23,14 @@ export const MILD_DMARC = "v=DMARC1; p=none";
 /** By number, as the tokens are unknown in the first preview. */
 export const dkimSlot = (domain: string, index: number): string => `dkim-${index + 1}-${domain}`;
 
+/** Sorted, since SES promises no order. */
 export function dkimRecords(domain: string, dkim: EasyDkim | undefined): Records {
-  const entries = dkim?.tokens.map((token, index): [string, MailRecord] => [
-    dkimSlot(domain, index),
-    { type: "CNAME", name: `${token}._domainkey.${domain}`, content: `${token}.${dkim.signingZone}` },
-  ]);
+  const entries = dkim?.tokens
+    .toSorted()
+    .map((token, index): [string, MailRecord] => [
+      dkimSlot(domain, index),
+      { type: "CNAME", name: `${token}._domainkey.${domain}`, content: `${token}.${dkim.signingZone}` },
+    ]);
   return Object.fromEntries(entries ?? []);
 }
 

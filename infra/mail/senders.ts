@@ -41,6 +41,12 @@ function asItems(value: unknown): unknown {
       return value;
     }
   }
+  // As a From header has it: Shop <orders@example.com>
+  if (typeof value === "string")
+    return value.replace(
+      /(\w[\w ]*?) *<([^<>]*)>/g,
+      (_all, name: string, address) => `${name.replaceAll(" ", "-")}=${address}`,
+    );
   if (!isRecord(value)) return value;
   return Object.entries(value).flatMap(([name, addresses]) =>
     String(addresses)

@@ -1,5 +1,6 @@
+import { domainToASCII } from "node:url";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
-import { domainName, flag, lowerCase, matching, oneOf } from "../config/values.ts";
+import { domainName, flag, matching, oneOf } from "../config/values.ts";
 import { isWithin } from "../support/dns.ts";
 import { quote } from "../support/text.ts";
 import { domainOf, senderList, senderRepairs, sendersOf } from "./senders.ts";
@@ -12,7 +13,7 @@ export const mailAddress = matching(/^[\w.+'%=-]+@([\w-]+\.)+[a-z][\w-]+$/i, "an
 const subdomain = matching(
   /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?(\.[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?)*$/,
   "a label such as bounce, or a whole subdomain",
-  (typed) => lowerCase(typed).replace(/\.$/, ""),
+  (typed) => (/[/?#\\]/.test(typed) ? "" : domainToASCII(typed.replace(/\.$/, ""))),
 );
 
 export const mailSettings = defineSettings(
@@ -20,7 +21,9 @@ export const mailSettings = defineSettings(
     domain: setting(domainName, "example.com", { repairs: (typed) => [domainOf(typed)] }),
     senders: setting(senderList.default(["noreply"]), "noreply", { repairs: senderRepairs }),
     notify: setting(mailAddress.optional(), "you@example.com"),
-    dns: setting(oneOf("cloudflare", "manual").default("cloudflare"), "cloudflare"),
+    dns: setting(oneOf("cloudflare", "manual").default("cloudflare"), "cloudflare", {
+      repairs: (typed) => [/^c(f|loud.?fl)/i.test(typed) ? "cloudflare" : "manual"],
+    }),
     mailFrom: setting(subdomain.optional(), "bounce"),
     existingIdentity: setting(flag.default(false), "false"),
   },
@@ -52,6 +55,10 @@ function senderProblems(domain: string, senders: Map<string, string[]>, mailFrom
     ...addresses.flatMap((address): Problem[] => {
       if (!isWithin(domainOf(address), domain))
         return [{ key, message: `${quote(address)} is outside ${domain}. Another domain needs a stack of its own.` }];
+      if (isWithin(address.replace(/@.*/, ""), domain))
+        return [
+          { key, message: `${quote(address)} has a domain before the @. For any address, write app=*@${domain}.` },
+        ];
       if (domainOf(address) !== mailFrom || mailFrom === domain) return [];
       return [{ key, message: `${quote(address)} is on the MAIL FROM subdomain, which must send no mail itself.` }];
     }),

@@ -1,5 +1,4 @@
 import { join, resolve } from "node:path";
-import { mailEnvFile } from "../../infra/mail/credentials.ts";
 import { quote } from "../../infra/support/text.ts";
 import { readStackOutputs } from "../engine/stack-outputs.ts";
 import { writeEnvFile } from "../stacks/mail/env-file.ts";
@@ -26,14 +25,15 @@ await runCommand(async () => {
   const name = typed.toLowerCase();
   const sender = senders.get(name);
   if (!sender) {
-    const known = [...senders.keys()].join(", ") || "none";
+    const known =
+      [...senders].map(([other, { addresses }]) => `${other} (${addresses.join(", ")})`).join(", ") || "none";
     throw new Failure(
-      `${quote(typed)} is not a sender. The stack has: ${known}. Add it to senders, and run pulumi up.`,
+      `${quote(typed)} is not a sender. The stack has: ${known}. A new one goes in senders, and needs a pulumi up.`,
       2,
     );
   }
   const given = out?.replace(/[/\\]$/, "/.env");
   const target = given ? resolve(process.env.INIT_CWD ?? ".", given) : join(folderOf(stack, name), ".env");
-  console.log(writeEnvFile(target, mailEnvFile(sender)));
+  console.log(writeEnvFile(target, sender));
   return 0;
 });

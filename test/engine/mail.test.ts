@@ -4,6 +4,11 @@ import { isStacks, recordAt } from "../support/mail/zones.ts";
 
 onEngine("mail", () => {
   const mail = deployment("mail");
+
+  test("the first preview shows the DKIM records, whose names are not known yet", async () => {
+    expect(await mail.run("preview")).toContain("create mail-dkim-3-example.com");
+  });
+
   testFirstRuns("mail", mail, "mail-key-shop");
 
   test("a change that would delete the identity is refused", async () => {

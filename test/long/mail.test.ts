@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { intercept } from "../support/aws-denial.ts";
 import { exampleConfig } from "../support/config.ts";
 import { mailDeployment } from "../support/mail/deployment.ts";
 import { addGoogleWorkspace, addText, isStacks, recordAt, theirsIn } from "../support/mail/zones.ts";
@@ -25,7 +26,17 @@ onRealProviders("mail, changed in its config and in the dashboards", () => {
     await mail.refuses(/needs AWS credentials with ses:GetEmailIdentity/, "preview");
     mail.ses.deny = () => undefined;
     await mail.run("up");
+    mail.ses.identities[DOMAIN].DkimAttributes.Tokens.reverse();
     await unchanged();
+  });
+
+  test("another account's credentials are refused, also with a refresh", async () => {
+    await intercept(mail, async (request, pass) => {
+      const reply = await pass();
+      if (!request.body.includes("GetCallerIdentity")) return reply;
+      return { ...reply, body: reply.body.replaceAll("123456789012", "210987654321") };
+    });
+    await mail.refuses(/of the account 210987654321, and the stack is in 123456789012/, "preview", "--refresh");
   });
 
   test.each([
@@ -109,7 +120,7 @@ onRealProviders("mail with an identity that exists, in a zone with a site and a 
       ConfigurationSetName: "their-set",
       MailFromAttributes: { MailFromDomain: "mail.example.com" },
     });
-    const [token] = DkimAttributes.Tokens;
+    const [token] = DkimAttributes.Tokens.toSorted();
     addGoogleWorkspace(zone);
     addRecord(zone, { name: `${token}._domainkey.example.com`, content: `${token}.${SIGNING_ZONE}` });
     addRecord(zone, { name: "mail.example.com", type: "MX", content: "mx.other.example", priority: 1 });
@@ -157,7 +168,20 @@ onRealProviders("mail with dns: manual", () => {
     mail.dns.failing.push("_dmarc.example.com");
     await mail.refuses(/no answer for TXT _dmarc.example.com/, "preview");
     mail.dns.failing.pop();
-    await mail.run("preview");
+  });
+
+  test("a MAIL FROM name in use is refused, unless a wildcard answers, and a parent's identity is named", async () => {
+    const addMx = (label) =>
+      addRecord(mail.zone, { name: `${label}.news.example.com`, type: "MX", content: "mx.example.com", priority: 1 });
+    addMx("bounce");
+    await mail.refuses(/already has MX "mx.example.com".*set mailFrom ses/, "preview");
+    addMx("shoestring-unused");
+    mail.ses.addIdentity(DOMAIN);
+    expect(await mail.attempt("preview")).toMatchObject({
+      code: 0,
+      output: expect.stringContaining("SES also has the identity example.com"),
+    });
+    mail.zone.records = [];
   });
 
   test("it prints the records until SES has seen them, and never calls Cloudflare", async () => {

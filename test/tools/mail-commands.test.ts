@@ -164,11 +164,24 @@ test("mail-client writes a private file, and again, but never over the user's ow
   expect((await write()).code).toBe(0);
   expect([readFileSync(path, "utf8"), statSync(path).mode & 0o777]).toEqual([written, 0o600]);
 
+  const edited = written.replace("587", "2587").replace("orders@example.com", "Shop <orders@example.com>");
+  for (const [before, after] of [
+    [edited.replace("KEY", "OLD"), edited],
+    [written.replace("orders@", "old-orders@"), written],
+  ]) {
+    writeFileSync(path, before);
+    await write();
+    expect(readFileSync(path, "utf8")).toBe(after);
+  }
+
   for (const theirs of [`${written}DATABASE_URL=x\n`, "SMTP_PASSWORD=of-another-service\n"]) {
     writeFileSync(path, theirs);
     expect(await write()).toMatchObject({ code: 1, output: expect.stringContaining("Nothing was written") });
     expect(readFileSync(path, "utf8")).toBe(theirs);
   }
-  expect(await write("blog")).toMatchObject({ code: 2, output: expect.stringContaining("The stack has: shop.") });
+  expect(await write("blog")).toMatchObject({
+    code: 2,
+    output: expect.stringContaining("The stack has: shop (orders@example.com)."),
+  });
   expect(await write("shop", {})).toMatchObject({ code: 1, output: expect.stringContaining("has no senders") });
 });

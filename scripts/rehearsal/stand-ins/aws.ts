@@ -95,6 +95,7 @@ export const aws: StandIns = {
   placed: ({ region }) => ({ region }),
   lookups: {
     "aws:index/getRegion:getRegion": (_args, _existing, { region }) => ({ region }),
+    "aws:index/getCallerIdentity:getCallerIdentity": () => ({ accountId: "123456789012" }),
     "aws:index/getAvailabilityZones:getAvailabilityZones": () => ({}),
     "aws:s3/getObjects:getObjects": ({ bucket }, existing) => ({
       keys: existing.filter(({ type, inputs }) => type === OBJECT && inputs.bucket === bucket).map(({ id }) => id),

@@ -1,7 +1,7 @@
 // A sender's .env on disk.
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { ENV_HEADER } from "../../../infra/mail/credentials.ts";
+import { ENV_HEADER, type MailCredentials, mailEnvFile } from "../../../infra/mail/credentials.ts";
 import { decodeText, fileErrorOf } from "../../../infra/support/text.ts";
 import { Failure } from "../../support/command.ts";
 import { writePrivateFile } from "../../support/private-file.ts";
@@ -9,25 +9,34 @@ import { writePrivateFile } from "../../support/private-file.ts";
 const linesOf = (text: string): string[] => text.split("\n").flatMap((line) => line.trim() || []);
 const keyOf = (line: string): string => line.replace(/\s*=.*/, "");
 
-/** Whether the file is empty, or an earlier one of ours to which nothing was added. */
-function mayReplace(path: string, content: string): boolean {
-  const text = decodeText(readFileSync(path));
-  if (text === undefined) return false;
-  const [lines, ours] = [linesOf(text), linesOf(content).map(keyOf)];
-  return lines.length === 0 || (lines.includes(ENV_HEADER) && lines.every((line) => ours.includes(keyOf(line))));
+/** Refuses all but an empty file, or an earlier one of ours to which nothing was added. */
+function earlierLines(path: string, ours: string[]): string[] {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (!found) return [];
+  const text = found.isFile() ? decodeText(readFileSync(path)) : undefined;
+  const lines = text === undefined ? undefined : linesOf(text);
+  if (lines?.length === 0) return lines;
+  if (lines?.includes(ENV_HEADER) && lines.every((line) => ours.map(keyOf).includes(keyOf(line)))) return lines;
+  throw new Failure(
+    `Nothing was written: ${path} holds something that mail-client did not write. Name another file with --out, such as .env.mail, and load both or copy its lines over.`,
+  );
+}
+
+/** The port, and the From address while the sender may use it, are the user's to edit. */
+function isKept(line: string, { addresses }: MailCredentials): boolean {
+  if (keyOf(line) !== "MAIL_FROM") return keyOf(line) === "SMTP_PORT";
+  const [from = ""] = /[\w.+-]+@[\w.-]+/.exec(line) ?? [];
+  return addresses.includes(from) || addresses.includes(from.replace(/.*@/, "*@"));
 }
 
 /** `target` is the file, or a folder that exists. Gives the file's path. */
-export function writeEnvFile(target: string, content: string): string {
+export function writeEnvFile(target: string, sender: MailCredentials): string {
   try {
     const path = statSync(target, { throwIfNoEntry: false })?.isDirectory() ? join(target, ".env") : target;
-    const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing && !(existing.isFile() && mayReplace(path, content))) {
-      throw new Failure(
-        `Nothing was written: ${path} holds something that mail-client did not write. Name another file with --out, such as .env.mail, and load both or copy its lines over.`,
-      );
-    }
-    writePrivateFile(path, content);
+    const fresh = linesOf(mailEnvFile(sender));
+    const kept = earlierLines(path, fresh).filter((line) => isKept(line, sender));
+    const lines = fresh.map((line) => kept.findLast((old) => keyOf(old) === keyOf(line)) ?? line);
+    writePrivateFile(path, `${lines.join("\n")}\n`);
     return path;
   } catch (error) {
     if (error instanceof Failure) throw error;

@@ -16,7 +16,7 @@ const NETWORK = "Check that your network lets TCP 587 out. Where it does not, yo
 
 function fixFor(found: string): string | undefined {
   if (/\b535\b/.test(found))
-    return "A new key takes some seconds: use --wait. If it was deleted or switched off in IAM, run: pulumi up --refresh";
+    return "A new key takes some seconds: use --wait. If it was deleted or switched off in IAM, run pulumi up --refresh, and then mail-client again.";
   if (/not verified/.test(found))
     return "Wait until DKIM is verified. In the sandbox, the recipient must be verified too, or be success@simulator.amazonses.com.";
   if (/Access denied|not authorized/.test(found)) return "The sender's policy was changed. Run: pulumi up --refresh";

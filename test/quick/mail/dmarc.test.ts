@@ -31,6 +31,10 @@ test.each([
   [APEX, "p=reject; aspf=s", { mailFrom: SES.mailFrom }, "fail", /DKIM off/],
   [APEX, ["p=reject", "p=none"], SES, "fail", /2 DMARC records/],
   [APEX, ["p=reject", "v=spf1 -all"], SES, "pass", undefined],
+  [APEX, "v=DMARC1", SES, "fail", /Receivers ignore/],
+  [APEX, "v=DMARC1 p=none", SES, "fail", /Receivers ignore/],
+  [APEX, "v=dmarc1; p=none", SES, "fail", /Receivers ignore/],
+  [APEX, "rua=mailto:a@example.com", SES, "pass", undefined],
   [APEX, [], SES, "fail", /No DMARC record/],
 ])("from %s under %j, signed as %j: %s", async (from, tags, signing, result, note) => {
   expect(judge(from, signing, await policiesOf(from, { [APEX]: tags }))).toEqual({

@@ -10,6 +10,7 @@ test.each([
   ["", {}],
   ["Hello, news@List.Example.com", { hello: ["Hello@example.com"], news: ["news@list.example.com"] }],
   ["shop=orders shop=returns@example.com SHOP=orders", { shop: ["orders@example.com", "returns@example.com"] }],
+  ["a, My Shop <orders@example.com>", { a: ["a@example.com"], "my-shop": ["orders@example.com"] }],
   ["app=*@example.com", { app: ["*@example.com"] }],
   [
     '{"shop": ["a@example.com", "b"], "blog": "c"}',
@@ -35,6 +36,9 @@ test.each([
   [{ mailFrom: "example.com" }, /not a subdomain of example.com/, "mailFrom bounce"],
   [{ mailFrom: "bounce.other.example" }, /not a subdomain/, "mailFrom bounce"],
   [{ mailFrom: "ses", existingIdentity: "true" }, /would be ignored/, "rm mailFrom"],
+  [{ senders: "a,example.com" }, /write app=\*@example.com/, "senders a "],
+  [{ dns: "route53" }, /not one of/, "dns manual"],
+  [{ dns: "cf" }, /not one of/, "dns cloudflare"],
   [{ notify: "me" }, /not an address/, "notify you@example.com"],
 ])("%j is refused, with its fix", async (changes, message, fix) => {
   expect((await problemsOf("mail", changes))[0]).toMatchObject({

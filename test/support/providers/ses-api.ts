@@ -76,7 +76,12 @@ export class SesApi {
       this.#identity(name).MailFromAttributes = { MailFromDomain, MailFromDomainStatus, BehaviorOnMxFailure };
     },
     "POST configuration-sets": (body) =>
-      put(this.sets, body.ConfigurationSetName, { SendingOptions: { SendingEnabled: true }, ...body, events: {} }),
+      put(this.sets, body.ConfigurationSetName, {
+        SendingOptions: { SendingEnabled: true },
+        DeliveryOptions: { TlsPolicy: "OPTIONAL" },
+        ...body,
+        events: {},
+      }),
     "GET configuration-sets/*": (_body, name) => this.#set(name),
     "DELETE configuration-sets/*": (_body, name) => this.#set(name) && delete this.sets[name],
     "POST configuration-sets/*/event-destinations": ({ EventDestinationName: Name, EventDestination }, name) =>

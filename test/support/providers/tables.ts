@@ -53,6 +53,7 @@ const TABLES = {
     },
     functions: {
       "index/getRegion:getRegion": "aws_region",
+      "index/getCallerIdentity:getCallerIdentity": "aws_caller_identity",
       "index/getAvailabilityZones:getAvailabilityZones": "aws_availability_zones",
       "s3/getObjects:getObjects": "aws_s3_objects",
       "ec2/getAmi:getAmi": "aws_ami",
