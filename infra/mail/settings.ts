@@ -5,8 +5,8 @@ import { isWithin } from "../support/dns.ts";
 import { quote } from "../support/text.ts";
 import { domainOf, senderList, senderRepairs, sendersOf } from "./senders.ts";
 
-/** A user's inline policies hold 2048 characters, and the rest of ours takes up to 500. */
-const MAX_ADDRESSES_LENGTH = 1500;
+/** A user's inline policies hold 2048 characters, and the rest of ours takes up to 600. */
+const MAX_ADDRESSES_LENGTH = 1400;
 
 export const mailAddress = matching(/^[\w.+'%=-]+@([\w-]+\.)+[a-z][\w-]+$/i, "an address such as you@example.com");
 

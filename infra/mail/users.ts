@@ -20,15 +20,13 @@ export function refuseLongNames(name: string, senders: Iterable<string>): void {
 function sendingPolicy(addresses: string[], setArns: string[]): string {
   // SES also asks for the identity of a verified recipient, and of a From address that is verified by itself.
   const identities = setArns[0]?.replace(/configuration-set\/.*/, "identity/*");
+  const allow = { Effect: "Allow", Action: ["ses:SendEmail", "ses:SendRawEmail"] };
   return JSON.stringify({
     Version: "2012-10-17",
     Statement: [
-      {
-        Effect: "Allow",
-        Action: ["ses:SendEmail", "ses:SendRawEmail"],
-        Resource: [identities, ...new Set(setArns)],
-        Condition: { StringLike: { "ses:FromAddress": addresses } },
-      },
+      { ...allow, Resource: identities, Condition: { StringLike: { "ses:FromAddress": addresses } } },
+      // No mail goes out on this alone, and AWS does not promise the From address when it checks a set.
+      { ...allow, Resource: [...new Set(setArns)] },
     ],
   });
 }

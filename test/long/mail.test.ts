@@ -143,7 +143,7 @@ onRealProviders("mail with an identity that exists, in a zone with a site and a 
       "create mail-dkim-2-example.com",
       "create mail-dkim-3-example.com",
     ]);
-    const [{ Resource }] = await mail.statementsOf((await mail.users())[0]);
+    const [, { Resource }] = await mail.statementsOf((await mail.users())[0]);
     expect(Resource).toContain("arn:aws:ses:us-east-1:123456789012:configuration-set/their-set");
     expect(theirsIn(mail.zone)).toBe(theirs);
     for (const stack of ["mail", "site", "vpn"]) await mail.run("up", "--expect-no-changes", "--stack", stack);

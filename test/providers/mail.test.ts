@@ -88,13 +88,14 @@ onRealProviders("mail on real provider code, in a zone with Google Workspace's r
         { Protocol: "email", Endpoint: "you@example.com" },
       ]);
       const arn = "arn:aws:ses:eu-west-1:123456789012";
+      const allow = { Effect: "Allow", Action: ["ses:SendEmail", "ses:SendRawEmail"] };
       expect(await mail.statementsOf((await mail.users())[1])).toEqual([
         {
-          Effect: "Allow",
-          Action: ["ses:SendEmail", "ses:SendRawEmail"],
-          Resource: [`${arn}:identity/*`, `${arn}:configuration-set/${configurationSet}`],
+          ...allow,
+          Resource: `${arn}:identity/*`,
           Condition: { StringLike: { "ses:FromAddress": ["orders@example.com"] } },
         },
+        { ...allow, Resource: [`${arn}:configuration-set/${configurationSet}`] },
       ]);
 
       expect((await mail.sandbox.pulumi(["stack", "output", "records"])).stdout).toContain(SIGNING_ZONE);
