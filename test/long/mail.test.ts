@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
-import { intercept } from "../support/aws-denial.ts";
+import { expect, onTestFinished, test } from "vitest";
+import { serve } from "../../scripts/support/loopback.ts";
 import { exampleConfig } from "../support/config.ts";
 import { mailDeployment } from "../support/mail/deployment.ts";
 import { addGoogleWorkspace, addText, isStacks, recordAt, theirsIn } from "../support/mail/zones.ts";
@@ -31,10 +31,12 @@ onRealProviders("mail, changed in its config and in the dashboards", () => {
   });
 
   test("another account's credentials are refused, also with a refresh", async () => {
-    await intercept(mail, async (request, pass) => {
-      const reply = await pass();
-      if (!request.body.includes("GetCallerIdentity")) return reply;
-      return { ...reply, body: reply.body.replaceAll("123456789012", "210987654321") };
+    const caller = "<Account>210987654321</Account><Arn>arn:aws:iam::210987654321:user/me</Arn><UserId>ME</UserId>";
+    const sts = await serve(() => ({ body: `<R><GetCallerIdentityResult>${caller}</GetCallerIdentityResult></R>` }));
+    mail.sandbox.env.AWS_ENDPOINT_URL_STS = sts.url;
+    onTestFinished(() => {
+      delete mail.sandbox.env.AWS_ENDPOINT_URL_STS;
+      return sts.close();
     });
     await mail.refuses(/of the account 210987654321, and the stack is in 123456789012/, "preview", "--refresh");
   });
