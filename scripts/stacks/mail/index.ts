@@ -16,7 +16,7 @@ export const tools: StackTools = {
     flag: "send-to",
     argument: "ADDRESS",
     help: "then sends one mail there, as the first sender. success@simulator.amazonses.com works in the sandbox too.",
-    prepare: async (_stack, outputs, address) => (await import("./smtp.ts")).sendCheck(outputs, address),
+    prepare: async (stack, outputs, address) => (await import("./smtp.ts")).sendCheck(stack, outputs, address),
   },
   standIns: async (sandbox, configured) => (await import("./stand-ins.ts")).startStandIns(sandbox.account, configured),
   rehearse: async (outputs) => (await import("./rehearse.ts")).rehearse(outputs),

@@ -33,7 +33,7 @@ export function loginCheck(name: string, sender: MailCredentials): Check {
 }
 
 /** Throws at once if there is nothing to send, or nowhere. What it gives sends one mail. */
-export function sendCheck(outputs: unknown, address: string): () => Promise<CheckResult> {
+export function sendCheck(stack: string, outputs: unknown, address: string): () => Promise<CheckResult> {
   const to = mailAddress.safeParse(address).data;
   if (!to) throw new Failure(`--send-to ${quote(address)} is not one address such as you@example.com.`, 2);
   const [sender] = Object.values(mailOutputs.parse(outputs).senders);
@@ -47,5 +47,7 @@ export function sendCheck(outputs: unknown, address: string): () => Promise<Chec
     headers: { "X-SES-CONFIGURATION-SET": sender.configurationSet },
   };
   const name = `SES accepts a mail from ${from} to ${to}`;
-  return () => runCheck({ name, run: () => transportOf(sender).sendMail(mail), fix: NETWORK, fixFor });
+  const aimed = (found: string): string | undefined =>
+    fixFor(found)?.replace("pulumi up", `pulumi up --stack ${stack}`);
+  return () => runCheck({ name, run: () => transportOf(sender).sendMail(mail), fix: NETWORK, fixFor: aimed });
 }
