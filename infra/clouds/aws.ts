@@ -7,36 +7,55 @@ import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { explainPolicyDenial, isPolicyDenial, SET_REGION } from "./aws-denial.ts";
 
+/** One cause fails all of a component's look-ups, and the SDK prints one error object only once. */
+const refusals = new WeakMap<pulumi.Resource, Refusal>();
+
+function refuseOnce(parent: pulumi.Resource, message: string): never {
+  if (!refusals.has(parent)) refusals.set(parent, new Refusal(message));
+  throw refusals.get(parent);
+}
+
+/** The provider knows it without asking AWS, so this fails only if the provider cannot start. */
+export function regionOf(parent: pulumi.Resource): Promise<string> {
+  return aws.getRegion({}, { parent }).then(
+    ({ region }) => region,
+    (error: unknown) =>
+      refuseOnce(
+        parent,
+        `Nothing was changed: AWS's provider could not start. Check aws:region, and sign in: set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.\n  ${messageOf(
+          error,
+        )
+          .replace(/^invocation of .*? error: /, "")
+          .trim()}`,
+      ),
+  );
+}
+
 /** `deployed` is the region in state, if there is any. */
 export async function refuseNewRegion(
   deployed: string | undefined,
   howToMove: string,
   parent: pulumi.Resource,
 ): Promise<void> {
-  if (deployed) refuseMove("aws:region", deployed, (await aws.getRegion({}, { parent })).region, howToMove);
+  if (deployed) refuseMove("aws:region", deployed, await regionOf(parent), howToMove);
 }
 
 /** AWS's words with their cause and fix, if a service control policy is behind `error`. */
 export async function policyDenialIn(error: unknown, parent: pulumi.Resource): Promise<string | undefined> {
   const said = messageOf(error).trim();
   if (!isPolicyDenial(said)) return undefined;
-  // The provider knows its region without asking AWS.
-  const { region } = await aws.getRegion({}, { parent });
-  return `${explainPolicyDenial(said, region, SET_REGION)}\n  AWS said: ${said}`;
+  return `${explainPolicyDenial(said, await regionOf(parent), SET_REGION)}\n  AWS said: ${said}`;
 }
 
-/** A policy denies all of a component's look-ups, and the SDK prints one error object only once. */
-const refusals = new WeakMap<pulumi.Resource, Refusal>();
-
-/** Runs a look-up for a guarded component, and explains a policy's denial of it. */
+/** Runs a look-up for a guarded component, and explains missing credentials or a policy's denial. */
 export function lookUp<Result>(parent: pulumi.Resource, call: () => Promise<Result>): Promise<Result> {
   // The parent has its URN once its guard has passed. Before that, a new region would be blamed on something else.
   return known(parent.urn)
     .then(call)
     .catch(async (error: unknown) => {
       const denial = await policyDenialIn(error, parent);
-      if (!denial) throw error;
-      if (!refusals.has(parent)) refusals.set(parent, new Refusal(denial));
-      throw refusals.get(parent);
+      if (denial) refuseOnce(parent, denial);
+      await regionOf(parent);
+      throw error;
     });
 }

@@ -1,7 +1,7 @@
 // Compares the settings with state, SES and DNS, before anything changes.
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { policyDenialIn, refuseNewRegion } from "../clouds/aws.ts";
+import { policyDenialIn, refuseNewRegion, regionOf } from "../clouds/aws.ts";
 import { AWS_KEYS } from "../clouds/aws-client.ts";
 import { providerSettings } from "../clouds/provider-settings.ts";
 import type { Stored } from "../state/stored.ts";
@@ -36,7 +36,7 @@ export async function guardMail(
   const history = historyOf(name, stored);
   refuseLosingIdentity(values, history);
   await refuseNewRegion(history.configurationSet?.region, MOVE, parent);
-  const { region } = await aws.getRegion({}, { parent });
+  const region = await regionOf(parent);
   const problem = regionProblem(region);
   if (problem) throw new Refusal(`Nothing was changed: ${problem}`);
   await refuseNewAccount(history, parent);
