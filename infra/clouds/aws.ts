@@ -47,15 +47,14 @@ export async function policyDenialIn(error: unknown, parent: pulumi.Resource): P
   return `${explainPolicyDenial(said, await regionOf(parent), SET_REGION)}\n  AWS said: ${said}`;
 }
 
-/** Runs a look-up for a guarded component, and explains missing credentials or a policy's denial. */
+/** Runs a look-up for a guarded component, and explains a policy's denial of it. */
 export function lookUp<Result>(parent: pulumi.Resource, call: () => Promise<Result>): Promise<Result> {
   // The parent has its URN once its guard has passed. Before that, a new region would be blamed on something else.
   return known(parent.urn)
     .then(call)
     .catch(async (error: unknown) => {
       const denial = await policyDenialIn(error, parent);
-      if (denial) refuseOnce(parent, denial);
-      await regionOf(parent);
-      throw error;
+      if (!denial) throw error;
+      return refuseOnce(parent, denial);
     });
 }
