@@ -43,6 +43,7 @@ onEngine("a project from pulumi new", () => {
   afterAll(() => sandbox.dispose());
 
   test.each(KINDS)("%s gets through check, up and a second up", async (kind) => {
+    await sandbox.startStandIns(kind, () => undefined);
     const commands = /```sh\n([\s\S]*?)```/.exec(readFileSync(join(cwd, `docs/${kind}.md`), "utf8"))[1];
     for (const [line] of commands.matchAll(/^pulumi (stack init|config set) .*/gm)) await type(line);
     expect(readFileSync(join(cwd, `Pulumi.${kind}.yaml`), "utf8")).toContain("my-infra:");
