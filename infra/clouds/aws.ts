@@ -16,19 +16,16 @@ function refuseOnce(parent: pulumi.Resource, message: string): never {
 }
 
 /** The provider knows it without asking AWS, so this fails only if the provider cannot start. */
-export function regionOf(parent: pulumi.Resource): Promise<string> {
-  return aws.getRegion({}, { parent }).then(
-    ({ region }) => region,
-    (error: unknown) =>
-      refuseOnce(
-        parent,
-        `Nothing was changed: AWS's provider could not start. Check aws:region, and sign in: set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.\n  ${messageOf(
-          error,
-        )
-          .replace(/^invocation of .*? error: /, "")
-          .trim()}`,
-      ),
-  );
+export async function regionOf(parent: pulumi.Resource): Promise<string> {
+  try {
+    return (await aws.getRegion({}, { parent })).region;
+  } catch (error) {
+    const said = messageOf(error).replace(/^invocation of .*? error: /, "");
+    return refuseOnce(
+      parent,
+      `Nothing was changed: AWS's provider could not start. Check aws:region, and sign in: set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.\n  ${said.trim()}`,
+    );
+  }
 }
 
 /** `deployed` is the region in state, if there is any. */

@@ -7,7 +7,7 @@ import { DAY_SECONDS, parseDuration } from "../support/duration.ts";
 const trimmed = (value: unknown): unknown =>
   typeof value === "string" || typeof value === "number" ? String(value).trim() : value;
 
-function jsonIfItLooksSo(value: unknown): unknown {
+export function jsonIfItLooksSo(value: unknown): unknown {
   if (typeof value !== "string" || !/^\s*[[{]/.test(value)) return value;
   try {
     return JSON.parse(value);

@@ -104,7 +104,7 @@ async function reviewZone(
 ): Promise<string[]> {
   const plans = await zone.plan({ ...dkimRecords(domain, easyDkim), ...records });
   const willWrite = plans.some(({ claims }) => [...claims.keys()].some((slot) => !history.record(slot)));
-  const problems = await zone.obstacles([`_domainkey.${domain}`], willWrite || !(easyDkim || existingIdentity));
+  const problems = await zone.obstacles(`_domainkey.${domain}`, willWrite || !(easyDkim || existingIdentity));
   const warnings: string[] = [];
   for (const plan of plans) {
     const { host, rivals } = plan;

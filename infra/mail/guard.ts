@@ -1,9 +1,10 @@
 // Compares the settings with state, SES and DNS, before anything changes.
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { policyDenialIn, refuseNewRegion, regionOf } from "../clouds/aws.ts";
+import { policyDenialIn, regionOf } from "../clouds/aws.ts";
 import { AWS_KEYS } from "../clouds/aws-client.ts";
 import { providerSettings } from "../clouds/provider-settings.ts";
+import { refuseMove } from "../state/guarded.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { withParents } from "../support/dns.ts";
@@ -35,8 +36,8 @@ export async function guardMail(
   const { domain, existingIdentity } = values;
   const history = historyOf(name, stored);
   refuseLosingIdentity(values, history);
-  await refuseNewRegion(history.configurationSet?.region, MOVE, parent);
   const region = await regionOf(parent);
+  if (history.configurationSet) refuseMove("aws:region", history.configurationSet.region, region, MOVE);
   const problem = regionProblem(region);
   if (problem) throw new Refusal(`Nothing was changed: ${problem}`);
   await refuseNewAccount(history, parent);

@@ -1,7 +1,7 @@
 // A sender is an app, with the addresses that it may send as.
 import { domainToASCII } from "node:url";
 import { z } from "zod";
-import { list, text } from "../config/values.ts";
+import { jsonIfItLooksSo, list, text } from "../config/values.ts";
 import { isRecord } from "../support/records.ts";
 
 /** Of IAM's 64 characters, Pulumi's suffix takes 8. */
@@ -34,24 +34,19 @@ const sender = text.superRefine((item, context) => {
 });
 
 function asItems(value: unknown): unknown {
-  if (typeof value === "string" && /^\s*\{/.test(value)) {
-    try {
-      return asItems(JSON.parse(value));
-    } catch {
-      return value;
-    }
-  }
-  // As a From header has it: Shop <orders@example.com>
-  if (typeof value === "string")
-    return value.replace(
-      /(\w[\w ]*?) *<([^<>]*)>/g,
-      (_all, name: string, address) => `${name.replaceAll(" ", "-")}=${address}`,
+  const parsed = jsonIfItLooksSo(value);
+  if (isRecord(parsed)) {
+    return Object.entries(parsed).flatMap(([name, addresses]) =>
+      String(addresses)
+        .split(",")
+        .map((address) => `${name}=${address.trim()}`),
     );
-  if (!isRecord(value)) return value;
-  return Object.entries(value).flatMap(([name, addresses]) =>
-    String(addresses)
-      .split(",")
-      .map((address) => `${name}=${address.trim()}`),
+  }
+  if (typeof value !== "string") return value;
+  // As a From header has it: Shop <orders@example.com>
+  return value.replace(
+    /(\w[\w ]*?) *<([^<>]*)>/g,
+    (_all, name: string, address: string) => `${name.replaceAll(" ", "-")}=${address}`,
   );
 }
 

@@ -4,7 +4,6 @@ import type { EasyDkim } from "./records.ts";
 import { usualSigningZone } from "./regions.ts";
 
 export interface Identity {
-  isVerified: boolean;
   /** Absent if it signs with keys from elsewhere, or was never set up to sign. */
   easyDkim?: EasyDkim;
   signs: boolean;
@@ -29,7 +28,6 @@ export async function readIdentity(domain: string, region: string, aws: AwsSetti
     } = answer.DkimAttributes ?? {};
     const isEasy = SigningAttributesOrigin === "AWS_SES" && Tokens.length > 0;
     return {
-      isVerified: answer.VerifiedForSendingStatus === true,
       easyDkim: isEasy ? { tokens: Tokens, signingZone: SigningHostedZone || usualSigningZone(region) } : undefined,
       signs: dkim.SigningEnabled === true,
       dkimStatus: dkim.Status,

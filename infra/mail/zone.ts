@@ -59,13 +59,13 @@ export class MailZone {
     return found;
   }
 
-  /** Why records under these names would not be served, or could not be written. */
-  async obstacles(hosts: string[], willWrite: boolean): Promise<string[]> {
+  /** Why records under this name would not be served, or could not be written. */
+  async obstacles(under: string, willWrite: boolean): Promise<string[]> {
     const { zone, connections } = this.#context;
     const orManual = "To add the records where the name is served, run: pulumi config set dns manual";
     if (zone.status !== "active")
       return [`The zone is ${zone.status}, so SES would not find the records. Wait until it is active. ${orManual}`];
-    const below = [...new Set(hosts.flatMap(withParents))].filter((host) => !isWithin(zone.name, host));
+    const below = withParents(under).filter((host) => !isWithin(zone.name, host));
     const [delegations, denials] = await Promise.all([
       Promise.all(below.map(async (host) => (await this.#find(host, ["NS"])).slice(0, 1))),
       findDenials(willWrite ? [recordsProbe(zone.id)] : [], connections.direct),

@@ -15,7 +15,6 @@ interface RecordFields extends Notes {
   name: string;
   type: string;
   content: string;
-  priority?: number;
   proxied: boolean;
   ttl: number;
 }
