@@ -11,6 +11,8 @@ const IDENTIFIER = "WireGuard v1 zx2c4 Jason@zx2c4.com";
 const [INITIATION, RESPONSE, RESPONSE_LENGTH] = [1, 2, 92];
 const NOTHING = Buffer.alloc(0);
 const NO_PRESHARED_KEY = Buffer.alloc(32);
+/** The TAI64 label of 1970 in UTC. A server ignores a handshake that is older than the last one with that key. */
+const UNIX_EPOCH = 2n ** 62n + 10n;
 
 type Identity = Pick<VpnProbe, "privateKey" | "serverPublicKey">;
 
@@ -36,7 +38,7 @@ function seal(key: Buffer, plain: Buffer, transcript: Buffer): Buffer {
 
 function tai64n(milliseconds: number): Buffer {
   const time = Buffer.alloc(12);
-  time.writeBigUInt64BE(2n ** 62n + BigInt(Math.floor(milliseconds / 1000)));
+  time.writeBigUInt64BE(UNIX_EPOCH + BigInt(Math.floor(milliseconds / 1000)));
   time.writeUInt32BE((milliseconds % 1000) * 1e6, 8);
   return time;
 }
