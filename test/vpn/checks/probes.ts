@@ -20,21 +20,26 @@ export function testProbes(lab) {
   });
 
   test("verify's handshake is answered by the kernel on every port, and knocks nobody off", async () => {
-    const sessions =
-      "ip netns exec wg wg show shoestring latest-handshakes; wg show wg0 endpoints | grep -F 198.18.0.2";
+    const laptop = lab.outputs.clients.laptop.wireguard;
+    const laptopEndpoint = () => sh(`wg show wg0 dump | grep -F ${laptop.address}/32 | cut -f3`);
     await sh("wg_up", lab.profile("laptop"));
     await sh("pings wg 192.0.2.80");
-    const before = await sh(sessions);
-    expect(lab.outputs.probe.ports).toEqual([51820, 443, 123, 53]);
-    for (const port of lab.outputs.probe.ports) expect(await handshake(port), `port ${port}`).toBe("accepted");
-    expect(await handshake(51820, randomKey())).toBe("no answer");
-    expect(await handshake(444)).toBe("no answer");
-    expect(await sh(sessions)).toBe(before);
-    await sh("pings wg 192.0.2.80");
+    // Any packet from the laptop would move its endpoint back, and hide what a handshake did.
+    await sh("cafe_drops", "ip protocol udp");
+    try {
+      expect(lab.outputs.probe.ports).toEqual([51820, 443, 123, 53]);
+      for (const port of lab.outputs.probe.ports) expect(await handshake(port), `port ${port}`).toBe("accepted");
+      expect(await handshake(51820, randomKey())).toBe("no answer");
+      expect(await handshake(444)).toBe("no answer");
+      expect(await laptopEndpoint()).toMatch(/^198\.18\.0\.2:/);
 
-    // The control: with a user's key, the server would send that user's traffic to verify.
-    expect(await handshake(51820, lab.outputs.clients.laptop.wireguard.privateKey)).toBe("accepted");
-    expect((await lab.attempt(sessions)).output).not.toBe(before);
+      // The control: with a user's key, the server would send that user's traffic to verify.
+      expect(await handshake(51820, laptop.privateKey)).toBe("accepted");
+      expect(await laptopEndpoint()).toMatch(/^192\.0\.2\.80:/);
+    } finally {
+      await sh("cafe_drops");
+    }
+    await sh("pings wg 192.0.2.80");
   });
 
   test("the probe's key carries no traffic", async () => {
