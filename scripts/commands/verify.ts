@@ -3,7 +3,7 @@ import { messageOf, quote } from "../../infra/support/text.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
 import { toolsOf } from "../stacks/index.ts";
 import type { VerifyAction } from "../stacks/tools.ts";
-import { type Check, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
+import { aimedAt, type Check, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
 import { unqualified } from "../support/stack-file.ts";
 
@@ -42,14 +42,8 @@ async function planOf(stack: string, flags: Record<string, unknown>): Promise<Pl
   }
   const [action] = asked;
   const outputs = await readStackOutputs(stack, { showSecrets: action !== undefined || tools.checksSecrets });
-  // The stack that is selected may be another one.
-  const aimed = (fix: string): string =>
-    fix.replace("pulumi up", `pulumi up --stack ${stack}`).replace(/(?<= --(stack)? )STACK$/, stack);
   return unlessLacking(stack, async () => ({
-    checks: (await tools.checks(outputs, () => readProviderConfig(stack))).map((check) => ({
-      ...check,
-      fixFor: (found) => aimed(check.fixFor?.(found) ?? check.fix),
-    })),
+    checks: (await tools.checks(outputs, () => readProviderConfig(stack))).map((check) => aimedAt(stack, check)),
     lastly: await action?.prepare(stack, outputs, String(flags[action.flag])),
   }));
 }

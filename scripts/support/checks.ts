@@ -26,6 +26,15 @@ export interface CheckResult {
 
 export const foundIn = (error: unknown): string => printable(causeOf(error) || "no connection");
 
+/** Names the stack in the check's fixes, since the one that is selected may be another. */
+export const aimedAt = (stack: string, check: Check): Check => ({
+  ...check,
+  fixFor: (found) =>
+    (check.fixFor?.(found) ?? check.fix)
+      .replace("pulumi up", `pulumi up --stack ${stack}`)
+      .replace(/(?<= --(stack)? )STACK$/, stack),
+});
+
 export async function runCheck({ name, run, showsResult, adviceFor, fix, fixFor }: Check): Promise<CheckResult> {
   try {
     const found = printable(String(await run()));

@@ -96,6 +96,15 @@ test("the sandbox is no failure, and comes with what it means and the way out", 
   ]);
 });
 
+test("the fix for a mail that is denied names the stack", async () => {
+  const { verify, smtp } = await healthyMail();
+  smtp.rejection = "Access denied: the user is not authorized to perform ses:SendRawEmail";
+  expect(await verify("--send-to", "me@elsewhere.example")).toMatchObject({
+    code: 1,
+    output: expect.stringContaining("policy was changed. Run: pulumi up --stack mail.shop --refresh"),
+  });
+});
+
 test.each([
   [
     "a new stack",

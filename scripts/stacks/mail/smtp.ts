@@ -3,7 +3,7 @@ import { createTransport } from "nodemailer";
 import { defaultAddress, type MailCredentials } from "../../../infra/mail/credentials.ts";
 import { mailAddress } from "../../../infra/mail/settings.ts";
 import { quote } from "../../../infra/support/text.ts";
-import { type Check, type CheckResult, runCheck } from "../../support/checks.ts";
+import { aimedAt, type Check, type CheckResult, runCheck } from "../../support/checks.ts";
 import { Failure } from "../../support/command.ts";
 import { mailOutputs } from "./outputs.ts";
 
@@ -47,7 +47,5 @@ export function sendCheck(stack: string, outputs: unknown, address: string): () 
     headers: { "X-SES-CONFIGURATION-SET": sender.configurationSet },
   };
   const name = `SES accepts a mail from ${from} to ${to}`;
-  const aimed = (found: string): string | undefined =>
-    fixFor(found)?.replace("pulumi up", `pulumi up --stack ${stack}`);
-  return () => runCheck({ name, run: () => transportOf(sender).sendMail(mail), fix: NETWORK, fixFor: aimed });
+  return () => runCheck(aimedAt(stack, { name, run: () => transportOf(sender).sendMail(mail), fix: NETWORK, fixFor }));
 }
