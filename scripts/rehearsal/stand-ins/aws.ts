@@ -1,5 +1,6 @@
 import { digest, type Place, type ResourceStandIn, type StandIns, unique } from "./table.ts";
 
+const ACCOUNT_ID = "123456789012";
 const AUTOMATIC_ADDRESS = "203.0.113.20";
 const OBJECT = "aws:s3/bucketObjectv2:BucketObjectv2";
 
@@ -10,12 +11,12 @@ const ec2 = (prefix: string, replaceOn: ResourceStandIn["replaceOn"]): ResourceS
   replaceOn,
   outputs: ({ serial, place: { region } }) => ({
     id: `${prefix}-${serial.slice(0, 17)}`,
-    arn: `arn:aws:ec2:${region}:123456789012:${prefix}/${prefix}-${serial.slice(0, 17)}`,
+    arn: `arn:aws:ec2:${region}:${ACCOUNT_ID}:${prefix}/${prefix}-${serial.slice(0, 17)}`,
   }),
 });
 
 const arnOf = (service: string, { region }: Place, resource: unknown): string =>
-  `arn:aws:${service}:${region}:123456789012:${resource}`;
+  `arn:aws:${service}:${region}:${ACCOUNT_ID}:${resource}`;
 
 export const aws: StandIns = {
   resources: {
@@ -95,7 +96,7 @@ export const aws: StandIns = {
   placed: ({ region }) => ({ region }),
   lookups: {
     "aws:index/getRegion:getRegion": (_args, _existing, { region }) => ({ region }),
-    "aws:index/getCallerIdentity:getCallerIdentity": () => ({ accountId: "123456789012" }),
+    "aws:index/getCallerIdentity:getCallerIdentity": () => ({ accountId: ACCOUNT_ID }),
     "aws:index/getAvailabilityZones:getAvailabilityZones": () => ({}),
     "aws:s3/getObjects:getObjects": ({ bucket }, existing) => ({
       keys: existing.filter(({ type, inputs }) => type === OBJECT && inputs.bucket === bucket).map(({ id }) => id),
