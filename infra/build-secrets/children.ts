@@ -1,9 +1,10 @@
-import type * as pulumi from "@pulumi/pulumi";
+import type { OnGoogle } from "../clouds/google.ts";
+import { bucketFor } from "../clouds/google-children.ts";
 
-/** How a component names its children, and their options. */
-export interface Children {
-  name: string;
+/** How a component names its children, and what they wait for. */
+export interface Children extends OnGoogle {
   /** For a child whose generated name has to be short. */
   prefix: string;
-  opts: pulumi.CustomResourceOptions;
 }
+
+export const STAGING = bucketFor("staging");

@@ -1,12 +1,20 @@
 import * as gcp from "@pulumi/gcp";
 import * as pulumi from "@pulumi/pulumi";
-import { enableApis, grantBuildRoles, imageRepository, LOG_WRITER, shortName, sourceBucket } from "../clouds/google.ts";
-import { refuseNewProject } from "../clouds/google-project.ts";
+import {
+  enableApis,
+  grantBuildRoles,
+  imageRepository,
+  LOG_WRITER,
+  serviceAccount,
+  sourceBucket,
+} from "../clouds/google.ts";
+import { shortName } from "../clouds/google-children.ts";
+import { guardProject } from "../clouds/google-guard.ts";
 import { checkedSecret, parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
 import { mapValues } from "../support/records.ts";
 import { complete } from "./build.ts";
-import type { Children } from "./children.ts";
+import { type Children, STAGING } from "./children.ts";
 import type { BuildStep } from "./file/schema.ts";
 import { writeBuildFile } from "./file/write.ts";
 import { allowDecrypt, createKey, encrypt } from "./kms.ts";
@@ -52,6 +60,8 @@ export interface BuildSecretsArgs {
   connectedRepository?: string;
   /** @default main */
   branch?: string;
+  /** The staging buckets of a lost state, to deploy a second build beside. @default none */
+  deployBeside?: string[];
 }
 
 const APIS = ["artifactregistry", "cloudbuild", "iam", "logging", "storage"];
@@ -60,6 +70,12 @@ const STALE = "Your build file is an export that is now out of date. Export the 
 
 const MOVE =
   "To move, deploy a second stack (pulumi stack init build-secrets.new) in the new project, switch to its cloudbuild.yaml, and destroy this one.";
+
+const SECOND = {
+  what: "key and staging bucket",
+  otherwise:
+    "Otherwise the stack can use the first key again. With the kmsKeyName of your cloudbuild.yaml, run: pulumi config set existingKey NAME",
+};
 
 /** Secrets in Cloud KMS or Secret Manager, and a Cloud Build definition that uses them. */
 export class BuildSecrets extends GuardedComponent {
@@ -76,11 +92,18 @@ export class BuildSecrets extends GuardedComponent {
 
   constructor(name: string, args: BuildSecretsArgs, opts?: pulumi.ComponentResourceOptions) {
     const values = parseArgs(buildSecretsSettings, args, `BuildSecrets ${name}`);
-    super("shoestring:index:BuildSecrets", name, opts, (stored, component) =>
-      refuseNewProject(name, stored, MOVE, component),
-    );
+    super("shoestring:index:BuildSecrets", name, opts, {
+      guard: (scope, stored) =>
+        guardProject(scope, stored, {
+          howToMove: MOVE,
+          bucket: STAGING,
+          second: SECOND,
+          deployBeside: values.deployBeside,
+        }),
+    });
+    const { scope } = this;
     const planned = planBuild(values);
-    this.warn([...planWarnings(planned, values, values.roles), ...settingWarnings(values)]);
+    scope.warn([...planWarnings(planned, values, values.roles), ...settingWarnings(values)]);
     const { adapted, file } = planned;
     const { region } = values;
     const secrets = mapValues(values.secrets ?? {}, (value, key) =>
@@ -93,27 +116,23 @@ export class BuildSecrets extends GuardedComponent {
       ...(store === "secret-manager" || adapted.references.length > 0 ? ["secretmanager"] : []),
     ];
     const prefix = shortName(name);
-    const afterApis = { parent: this, dependsOn: enableApis(name, apis, this) };
-    const children = { name, prefix, opts: afterApis };
+    const children = { ...enableApis(scope, apis), prefix };
 
     this.keyName = pulumi.output(
       store === "kms" ? (values.existingKey ?? createKey(children, values.rotationDays)) : "",
     );
     // The default build account may hold no roles, or far too many.
-    this.account = new gcp.serviceaccount.Account(
-      `${prefix}-account`,
-      { displayName: "Builds with KMS secrets" },
-      afterApis,
-    );
+    this.account = serviceAccount(children, `${prefix}-account`, "Builds with KMS secrets");
     const lifecycleRules = [{ action: { type: "Delete" }, condition: { age: 7 } }];
-    const staging = sourceBucket(`${prefix}-staging`, { location: region.toUpperCase(), lifecycleRules }, afterApis);
+    const staging = sourceBucket(children, STAGING.nameIn(name), { location: region.toUpperCase(), lifecycleRules });
     // The bucket gets a new suffix with each new region, so this never meets a repository left behind.
     const repositoryId = staging.name.apply((bucket) => bucket.replace(/-staging(?=-\w+$)/, "-images"));
     // Something may be running these images, so neither destroy nor a new region deletes them.
     this.repository = imageRepository(
+      children,
       `${name}-images`,
       { region, repositoryId, keepCount: 10, keepDays: 30 },
-      { ...afterApis, retainOnDelete: true },
+      { retainOnDelete: true },
     );
     const stored = Object.entries(store === "secret-manager" ? secrets : {}).map(([env, value]) =>
       storeSecret(children, env, value, this.account),
@@ -125,12 +144,12 @@ export class BuildSecrets extends GuardedComponent {
       ...this.#grantRoles(children, staging, values.roles),
     ];
 
-    const { project, name: serviceAccount } = this.account;
+    const { project, name: accountName } = this.account;
     this.image = pulumi.interpolate`${this.repository.registryUri}/${values.imageName}`;
     const deployed = pulumi.output({
       image: this.image,
       repository: this.repository.registryUri,
-      serviceAccount,
+      serviceAccount: accountName,
       encrypted: store === "kms" ? encrypt(children, this.keyName, secrets) : undefined,
       stored: stored.map(({ reference }) => reference),
     });
@@ -138,21 +157,21 @@ export class BuildSecrets extends GuardedComponent {
     this.cloudbuildYaml = completed.apply(({ build, reword }) => writeBuildFile(build, file, reword));
     // Mocks make up other names and ciphertexts on every run.
     if (isExported(file.build) && pulumi.runtime.hasEngine())
-      this.cloudbuildYaml.apply((text) => this.warn(text.trim() === file.document?.text.trim() ? [] : [STALE]));
-    this.submitCommand = pulumi.interpolate`gcloud builds submit . --config=cloudbuild.yaml --project=${project} --region=${region} --service-account=${serviceAccount} --gcs-source-staging-dir=gs://${staging.name}/source`;
+      this.cloudbuildYaml.apply((text) => scope.warn(text.trim() === file.document?.text.trim() ? [] : [STALE]));
+    this.submitCommand = pulumi.interpolate`gcloud builds submit . --config=cloudbuild.yaml --project=${project} --region=${region} --service-account=${accountName} --gcs-source-staging-dir=gs://${staging.name}/source`;
 
     const source = triggerSource(values);
     this.trigger =
       source &&
       new gcp.cloudbuild.Trigger(
         `${prefix}-trigger`,
-        { ...source, serviceAccount, build: completed.apply(({ build }) => toTriggerBuild(build).build) },
-        { parent: this, dependsOn: grants },
+        { ...source, serviceAccount: accountName, build: completed.apply(({ build }) => toTriggerBuild(build).build) },
+        scope.replaceable({ dependsOn: grants }),
       );
-    this.registerOutputs();
   }
 
-  #grantRoles({ name, opts }: Children, staging: gcp.storage.Bucket, roles: string[]): pulumi.Resource[] {
+  #grantRoles({ scope, afterApis }: Children, staging: gcp.storage.Bucket, roles: string[]): pulumi.Resource[] {
+    const [{ name }, opts] = [scope, scope.deletedFirst(afterApis)];
     const { project, member } = this.account;
     return [
       new gcp.storage.BucketIAMMember(
@@ -160,7 +179,7 @@ export class BuildSecrets extends GuardedComponent {
         { bucket: staging.name, member, role: "roles/storage.objectViewer" },
         opts,
       ),
-      ...grantBuildRoles(name, this.account, this.repository, this),
+      ...grantBuildRoles(scope, name, this.account, this.repository),
       // A second grant of the same role would take the first with it when it goes.
       ...roles
         .filter((role) => role !== LOG_WRITER)

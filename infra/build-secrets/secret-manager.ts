@@ -7,12 +7,12 @@ import type { Children } from "./children.ts";
 import { locate, type ManagedSecret, type Reference } from "./references.ts";
 
 export function storeSecret(
-  { prefix, opts }: Children,
+  children: Children,
   env: string,
   secretData: pulumi.Output<string>,
   account: gcp.serviceaccount.Account,
 ): { reference: pulumi.Output<Reference>; ready: pulumi.Resource[] } {
-  const { secretId, version, grant } = accountSecret(`${prefix}-secret-${env}`, secretData, account, opts);
+  const { secretId, version, grant } = accountSecret(children, `${children.prefix}-secret-${env}`, secretData, account);
   return {
     // Not pinned, so that a new value needs no new build file. Its version is made before the old one is destroyed.
     reference: pulumi.output({
@@ -41,7 +41,7 @@ function labelled(secrets: ManagedSecret[]): Map<string, ManagedSecret> {
 
 /** One grant for each secret, however many of its versions the build reads. */
 export function allowAccess(
-  { name, opts }: Children,
+  { scope, afterApis }: Children,
   { build, references }: Adapted,
   account: gcp.serviceaccount.Account,
 ): pulumi.Resource[] {
@@ -49,9 +49,9 @@ export function allowAccess(
   return [...grants].map(
     ([label, { secretId, project = account.project }]) =>
       new gcp.secretmanager.SecretIamMember(
-        `${name}-may-access-${label}`,
+        `${scope.name}-may-access-${label}`,
         { secretId, project, member: account.member, role: SECRET_ACCESSOR },
-        { ...opts, deleteBeforeReplace: true },
+        scope.deletedFirst(afterApis),
       ),
   );
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { googleRegion, regionRepairs, regionWarnings } from "../clouds/google-regions.ts";
+import { deployBeside } from "../config/consents.ts";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
 import { duration, input, list, matching, oneOf, pairs, text } from "../config/values.ts";
 import { quote } from "../support/text.ts";
@@ -64,6 +65,7 @@ export const buildSecretsShape = {
     "projects/P/locations/us-central1/connections/C/repositories/R",
   ),
   branch: setting(matching(/^[^\s~^:?*[\\]+$/, "one branch's name. It is matched exactly").optional(), "main"),
+  deployBeside,
 };
 
 type Key = keyof typeof buildSecretsShape;

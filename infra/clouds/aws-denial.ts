@@ -18,3 +18,6 @@ export function explainPolicyDenial(said: string, region: string | undefined, to
     "If the region is right, or the account is in an organisation, ask whoever manages its policies to allow the call.",
   ].join("\n  ");
 }
+
+export const wrongAccount = (caller: string, own: string): string =>
+  `These AWS credentials are of the account ${caller}, and the stack is in ${own}. Use credentials of that account.`;

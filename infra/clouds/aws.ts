@@ -15,16 +15,17 @@ function refuseOnce(parent: pulumi.Resource, message: string): never {
   throw refusals.get(parent);
 }
 
-/** The provider knows it without asking AWS, so this fails only if the provider cannot start. */
+export function cannotStart(error: unknown): string {
+  const said = messageOf(error).replace(/^invocation of .*? error: /, "");
+  return `Nothing was changed: AWS's provider could not start. Check aws:region, and sign in: set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.\n  ${said.trim()}`;
+}
+
+/** The provider knows its region without asking AWS, so this fails only if the provider cannot start. */
 export async function regionOf(parent: pulumi.Resource): Promise<string> {
   try {
     return (await aws.getRegion({}, { parent })).region;
   } catch (error) {
-    const said = messageOf(error).replace(/^invocation of .*? error: /, "");
-    return refuseOnce(
-      parent,
-      `Nothing was changed: AWS's provider could not start. Check aws:region, and sign in: set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.\n  ${said.trim()}`,
-    );
+    return refuseOnce(parent, cannotStart(error));
   }
 }
 

@@ -1,27 +1,54 @@
 // What the two stacks on Google Cloud share.
-import { createHash } from "node:crypto";
+
 import * as gcp from "@pulumi/gcp";
 import type * as pulumi from "@pulumi/pulumi";
+import { identityOf } from "../state/lost.ts";
+import type { Scope } from "../state/scope.ts";
+import { apiFor } from "./google-children.ts";
+
+/** A component's scope, and the APIs that what it makes on Google Cloud has to wait for. */
+export interface OnGoogle {
+  scope: Scope;
+  afterApis: pulumi.CustomResourceOptions;
+}
 
 /** Switches APIs on, and leaves them on at destroy because other things in the project may use them. */
-export function enableApis(name: string, apis: string[], parent: pulumi.Resource): gcp.projects.Service[] {
-  return apis.map(
+export function enableApis(scope: Scope, apis: string[]): OnGoogle {
+  const dependsOn = apis.map(
     (api) =>
       new gcp.projects.Service(
-        `${name}-api-${api}`,
+        apiFor(api).nameIn(scope.name),
         { service: `${api}.googleapis.com`, disableOnDestroy: false },
-        { parent },
+        scope.replaceable(),
       ),
+  );
+  return { scope, afterApis: { dependsOn } };
+}
+
+/** They say whose a resource is, and need no permission beyond that to create it. */
+export function labelsOf(component: string): Record<string, string> {
+  const asLabel = (text: string): string =>
+    text
+      .toLowerCase()
+      .replace(/[^\w-]/g, "_")
+      .slice(0, 63);
+  return Object.fromEntries(
+    Object.entries(identityOf(component)).map(([key, value]) => [`shoestring-${key}`, asLabel(value)]),
   );
 }
 
-/** A prefix that leaves auto-naming room within Google's strictest rule: 30 lower-case characters for an account. */
-export function shortName(name: string): string {
-  return /^[a-z][a-z0-9-]{0,9}$/.test(name) ? name : `x${createHash("sha256").update(name).digest("hex").slice(0, 9)}`;
+export function serviceAccount(
+  { scope, afterApis }: OnGoogle,
+  name: string,
+  displayName: string,
+): gcp.serviceaccount.Account {
+  const because = "a new account has another address, which your own grants and files do not name";
+  return new gcp.serviceaccount.Account(name, { displayName }, scope.precious({ because }, afterApis));
 }
 
 /** A Docker repository that keeps its newest images, and deletes the rest once they are old enough. */
 export function imageRepository(
+  { scope, afterApis }: OnGoogle,
   name: string,
   {
     region,
@@ -29,7 +56,7 @@ export function imageRepository(
     keepDays,
     repositoryId,
   }: { region: string; keepCount: number; keepDays: number; repositoryId: pulumi.Input<string> },
-  opts: pulumi.CustomResourceOptions,
+  more?: pulumi.CustomResourceOptions,
 ): gcp.artifactregistry.Repository {
   const cleanupPolicies = [
     { id: "delete-old", action: "DELETE", condition: { tagState: "ANY", olderThan: `${keepDays * 86_400}s` } },
@@ -37,21 +64,37 @@ export function imageRepository(
   ];
   return new gcp.artifactregistry.Repository(
     name,
-    { repositoryId, location: region, format: "DOCKER", cleanupPolicyDryRun: false, cleanupPolicies },
-    opts,
+    {
+      repositoryId,
+      location: region,
+      format: "DOCKER",
+      cleanupPolicyDryRun: false,
+      cleanupPolicies,
+      labels: labelsOf(scope.name),
+    },
+    scope.precious({ because: "it holds images", unlessNew: ["location", "repositoryId"] }, { ...afterApis, ...more }),
   );
 }
 
 /** A private bucket for source archives, which can always be made again. */
 export function sourceBucket(
+  { scope, afterApis }: OnGoogle,
   name: string,
   args: Pick<gcp.storage.BucketArgs, "location" | "lifecycleRules">,
-  opts: pulumi.CustomResourceOptions,
 ): gcp.storage.Bucket {
   return new gcp.storage.Bucket(
     name,
-    { ...args, uniformBucketLevelAccess: true, publicAccessPrevention: "enforced", forceDestroy: true },
-    opts,
+    {
+      ...args,
+      uniformBucketLevelAccess: true,
+      publicAccessPrevention: "enforced",
+      forceDestroy: true,
+      labels: labelsOf(scope.name),
+    },
+    scope.precious(
+      { because: "other resources and commands have its name in theirs", unlessNew: ["location"] },
+      afterApis,
+    ),
   );
 }
 
@@ -59,20 +102,23 @@ export const SECRET_ACCESSOR = "roles/secretmanager.secretAccessor";
 
 /** A secret in Secret Manager with one version, which the account may read. */
 export function accountSecret(
+  { scope, afterApis }: OnGoogle,
   name: string,
   secretData: pulumi.Output<string>,
   { project, member }: gcp.serviceaccount.Account,
-  afterApis: pulumi.CustomResourceOptions,
 ): { secretId: pulumi.Output<string>; version: gcp.secretmanager.SecretVersion; grant: pulumi.CustomResource } {
-  const { id, secretId } = new gcp.secretmanager.Secret(name, { replication: { auto: {} } }, afterApis);
-  const opts = { parent: afterApis.parent };
+  const { id, secretId } = new gcp.secretmanager.Secret(
+    name,
+    { replication: { auto: {} }, labels: labelsOf(scope.name) },
+    scope.precious({ because: "a new secret has another name, which what reads it does not know" }, afterApis),
+  );
   return {
     secretId,
-    version: new gcp.secretmanager.SecretVersion(`${name}-version`, { secret: id, secretData }, opts),
+    version: new gcp.secretmanager.SecretVersion(`${name}-version`, { secret: id, secretData }, scope.replaceable()),
     grant: new gcp.secretmanager.SecretIamMember(
       `${name}-access`,
       { project, member, secretId, role: SECRET_ACCESSOR },
-      opts,
+      scope.deletedFirst(),
     ),
   };
 }
@@ -81,13 +127,13 @@ export const LOG_WRITER = "roles/logging.logWriter";
 
 /** What every build needs: to write its log and to push its image. */
 export function grantBuildRoles(
+  scope: Scope,
   name: string,
   { project, member }: gcp.serviceaccount.Account,
   repository: gcp.artifactregistry.Repository,
-  parent: pulumi.Resource,
 ): pulumi.CustomResource[] {
   return [
-    new gcp.projects.IAMMember(`${name}-may-log`, { project, member, role: LOG_WRITER }, { parent }),
+    new gcp.projects.IAMMember(`${name}-may-log`, { project, member, role: LOG_WRITER }, scope.deletedFirst()),
     new gcp.artifactregistry.RepositoryIamMember(
       `${name}-may-push`,
       {
@@ -97,7 +143,7 @@ export function grantBuildRoles(
         repository: repository.repositoryId,
         role: "roles/artifactregistry.writer",
       },
-      { parent },
+      scope.deletedFirst(),
     ),
   ];
 }

@@ -17,3 +17,12 @@ export async function providerSettings(
   });
   return Object.fromEntries((await Promise.all(settings)).flat());
 }
+
+/** What the stack's config has for a package's default provider, by key. Secrets stay secret. */
+export function stackSettings(name: string): Record<string, pulumi.Input<string>> {
+  const secretKeys: string[] = JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS || "[]");
+  const own = Object.entries(pulumi.runtime.allConfig()).filter(([key]) => key.startsWith(`${name}:`));
+  return Object.fromEntries(
+    own.map(([key, value]) => [key.slice(name.length + 1), secretKeys.includes(key) ? pulumi.secret(value) : value]),
+  );
+}

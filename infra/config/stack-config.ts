@@ -37,7 +37,9 @@ export function infoOf(key: string, settings: Settings<unknown>): KeyInfo | unde
 
 /** The problems that `key` would have, beside the other entries, if it held `value`. */
 export function problemsWith(settings: Settings<unknown>, entries: Entries, key: string, value: string): Problem[] {
-  const changed = new Map(entries).set(key, { stored: key, value, encrypted: false });
+  // Stray keys change nothing here, and each would get a search for what it may have been meant as.
+  const known = [...entries].filter(([other]) => isSetting(settings, other));
+  const changed = new Map(known).set(key, { stored: key, value, encrypted: false });
   const problems = isOwn(key) ? settings.parse(ownValues(settings, changed)).problems : providerProblems(changed, []);
   return problems?.filter((problem) => problem.key === key && problem.meant !== key) ?? [];
 }

@@ -1,57 +1,129 @@
 // The changes of config that would cost a deployed stack its bucket, or that the provider would ignore.
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { z } from "zod";
 import { policyDenialIn, refuseNewRegion } from "../clouds/aws.ts";
-import type { Guard } from "../state/guarded.ts";
+import { tagsOf } from "../clouds/aws-tags.ts";
+import { findLost, refuseSecond } from "../state/lost.ts";
+import { sentValue } from "../state/monitor.ts";
+import type { Scope } from "../state/scope.ts";
+import type { Stored } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { quote } from "../support/text.ts";
+import { BUCKET, EXISTING_RULES, type Placed } from "./children.ts";
 import { warnIfDenied } from "./probe.ts";
 import type { CorsValues } from "./settings.ts";
 
-const placed = z.object({ bucket: z.string(), region: z.string().optional() });
+export interface Findings {
+  /** That of the stack's own bucket, where Pulumi would otherwise make up a new one. */
+  bucketName?: string;
+  /** That bucket is not in state, and is to come back into it. */
+  isReclaimed?: boolean;
+}
 
-const RULES = "aws:s3/bucketCorsConfiguration:BucketCorsConfiguration";
 const MOVE =
   "To move, deploy a second stack (pulumi stack init cors.new) with the new settings, copy the objects over, and destroy this one.";
 
-export function guardBucket(name: string, { existingBucket, bucketName }: CorsValues): Guard {
-  return async (stored, parent) => {
-    const theirs = stored.child(RULES, `${name}-existing-rules`, placed);
-    if (theirs && theirs.bucket === existingBucket)
-      await refuseNewRegion(theirs.region, "To use a bucket in another region, change existingBucket too.", parent);
+export async function guardBucket(scope: Scope, values: CorsValues, stored: Stored): Promise<Findings> {
+  const { parent } = scope;
+  const { existingBucket, bucketName } = values;
+  const theirs = stored.child(EXISTING_RULES);
+  if (theirs && theirs.bucket === existingBucket)
+    await refuseNewRegion(theirs.region, "To use a bucket in another region, change existingBucket too.", parent);
 
-    const own = stored.child("aws:s3/bucket:Bucket", `${name}-bucket`, placed);
-    if (!own) return theirs ? undefined : warnIfDenied(parent);
-    if (existingBucket === own.bucket) {
-      throw new Refusal(
-        `Nothing was changed: existingBucket ${quote(own.bucket)} is the bucket that this stack created, and Pulumi would delete it as no longer needed. Its rules are managed already. Run: pulumi config rm-all existingBucket overwriteRulesOn`,
+  const own = stored.child(BUCKET);
+  if (!own) {
+    const [found] = await Promise.all([
+      existingBucket === undefined ? guardLost(scope, values, stored) : {},
+      theirs ?? warnIfDenied(parent),
+    ]);
+    return found;
+  }
+  if (scope.notes.account && !stored.notes.account) await refuseIfUnseen(own, scope);
+  if (existingBucket === own.bucket) {
+    throw new Refusal(
+      `Nothing was changed: existingBucket ${quote(own.bucket)} is the bucket that this stack created, and Pulumi would delete it as no longer needed. Its rules are managed already. Run: pulumi config rm-all existingBucket overwriteRulesOn`,
+    );
+  }
+  if (existingBucket !== undefined) {
+    await refuseIfInUse(own, "existingBucket", "pulumi config rm-all existingBucket overwriteRulesOn", scope);
+    return {};
+  }
+  await refuseNewRegion(own.region, MOVE, parent);
+  const wanted = await sentValue(pulumi.output(bucketName ?? own.bucket));
+  if (![own.bucket, pulumi.runtime.unknownValue].includes(String(wanted)))
+    await refuseIfInUse(own, "bucketName", `pulumi config set bucketName ${own.bucket}`, scope);
+  return stored.notes.hasOwnName ? { bucketName: own.bucket } : {};
+}
+
+/** One key at most. Undefined if there is no such bucket. */
+function firstKeys({ bucket, region }: Placed, parent: pulumi.Resource): Promise<string[] | undefined> {
+  return aws.s3.getObjects({ bucket, region, maxKeys: 1 }, { parent }).then(
+    ({ keys }) => keys ?? [],
+    (error: unknown) => (String(error).includes("NoSuchBucket") ? undefined : Promise.reject(error)),
+  );
+}
+
+async function guardLost(scope: Scope, values: CorsValues, stored: Stored): Promise<Findings> {
+  const { name, parent } = scope;
+  const inState = stored.siblingsOfType(BUCKET).map(([, { bucket }]) => bucket);
+  const lost = await findLost(scope, {
+    what: "bucket",
+    permission: "tag:GetResources",
+    async find() {
+      // A store that has no accounts is not AWS.
+      if (!scope.notes.account) return [];
+      const tagFilters = Object.entries(tagsOf(name)).map(([key, value]) => ({ key, values: [value] }));
+      const found = await aws.resourcegroupstaggingapi.getResources(
+        { resourceTypeFilters: ["s3"], tagFilters },
+        { parent },
       );
-    }
-    if (existingBucket !== undefined)
-      return refuseIfInUse(own, "existingBucket", "pulumi config rm-all existingBucket overwriteRulesOn", parent);
-    await refuseNewRegion(own.region, MOVE, parent);
-    return pulumi.output(bucketName).apply(async (wanted = own.bucket) => {
-      if (wanted !== own.bucket)
-        await refuseIfInUse(own, "bucketName", `pulumi config set bucketName ${own.bucket}`, parent);
-    });
-  };
+      const names = (found.resourceTagMappingLists ?? []).map(({ resourceArn }) => resourceArn.replace(/.*:/, ""));
+      // The search goes on listing a bucket for a while after it is deleted.
+      const keys = await Promise.all(names.map((bucket) => firstKeys({ bucket }, parent).catch(() => [])));
+      return names.filter((bucket, index) => keys[index] && !inState.includes(bucket));
+    },
+  });
+  const wanted = await sentValue(pulumi.output(values.bucketName));
+  const [first, ...others] = lost.filter((bucket) =>
+    wanted ? bucket === wanted : !values.deployBeside.includes(bucket),
+  );
+  const stack = pulumi.getStack();
+  if (first && others.length === 0 && values.takeOverFrom === stack) return { bucketName: first, isReclaimed: true };
+  const choose = others.length > 0 ? "set bucketName to one of them, and " : "";
+  const reclaim = `Otherwise, to take the bucket back with its objects, ${choose}run: pulumi config set takeOverFrom ${stack}`;
+  refuseSecond("bucket", lost, values.deployBeside, reclaim);
+  return {};
+}
+
+/** A bucket's ARN names no account. So before the stack notes one, the credentials have to show that it is theirs. */
+async function refuseIfUnseen(own: Placed, { notes, parent }: Scope): Promise<void> {
+  const keys = await firstKeys(own, parent).catch(async (error: unknown) => {
+    const denial = await policyDenialIn(error, parent);
+    if (denial) throw new Refusal(`Nothing was changed. ${denial}`);
+  });
+  if (keys) return;
+  throw new Refusal(
+    `Nothing was changed: these AWS credentials, of the account ${notes.account}, cannot list the stack's bucket ${quote(own.bucket)}. Use credentials of its account, with s3:ListBucket. Only if the bucket was deleted, run: pulumi refresh`,
+  );
+}
+
+/** No look-up lists old versions or gives this status, so the engine reads it as a resource, which the next run drops. */
+async function hasEverKeptVersions({ bucket, region }: Placed, { name, parent }: Scope): Promise<boolean> {
+  const provider = parent.getProvider(BUCKET.type);
+  const versioning = aws.s3.BucketVersioning.get(`${name}-versioning-of-${bucket}`, bucket, { region }, { provider });
+  const status = await sentValue(versioning.versioningConfiguration.apply((found) => found?.status));
+  return status === "Enabled" || status === "Suspended";
 }
 
 /** S3 would refuse too, but only at the end, and every later up would then fail at the same delete. */
-async function refuseIfInUse(
-  { bucket, region }: z.output<typeof placed>,
-  key: string,
-  undo: string,
-  parent: pulumi.Resource,
-): Promise<void> {
-  const { keys } = await aws.s3.getObjects({ bucket, region, maxKeys: 1 }, { parent }).catch(async (error: unknown) => {
-    if (String(error).includes("NoSuchBucket")) return { keys: [] };
-    const cause = (await policyDenialIn(error, parent)) ?? `That needs s3:ListBucket.\n${error}`;
-    throw new Refusal(`Nothing was changed: cannot tell whether ${bucket} is empty. ${cause}`);
+async function refuseIfInUse(own: Placed, key: string, undo: string, scope: Scope): Promise<void> {
+  const keys = await firstKeys(own, scope.parent).catch(async (error: unknown) => {
+    const cause = (await policyDenialIn(error, scope.parent)) ?? `That needs s3:ListBucket.\n${error}`;
+    throw new Refusal(`Nothing was changed: cannot tell whether ${own.bucket} is empty. ${cause}`);
   });
-  if (!keys?.length) return;
+  if (!keys || (keys.length === 0 && !(await hasEverKeptVersions(own, scope)))) return;
+  const holds = keys.length > 0 ? "holds objects" : "has had versioning on, and so may hold old versions";
   throw new Refusal(
-    `Nothing was changed: the new ${key} would delete this stack's bucket ${quote(bucket)}, which holds objects. Run: ${undo}\n  ${MOVE}`,
+    `Nothing was changed: the new ${key} would delete this stack's bucket ${quote(own.bucket)}, which ${holds}. Run: ${undo}\n  ${MOVE}`,
   );
 }

@@ -1,10 +1,13 @@
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
+import { onAws, type Tagged } from "../clouds/aws-account.ts";
 import { parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
-import { guardBucket } from "./guard.ts";
+import { reclaiming, type Scope } from "../state/scope.ts";
+import { BUCKET, EXISTING_RULES } from "./children.ts";
+import { type Findings, guardBucket } from "./guard.ts";
 import type { CorsRule } from "./rule.ts";
-import { corsSettings, planRules } from "./settings.ts";
+import { type CorsValues, corsSettings, planRules } from "./settings.ts";
 
 export type { CorsRule } from "./rule.ts";
 
@@ -30,13 +33,17 @@ export interface CorsPolicyArgs {
   existingBucket?: string;
   /** The name of `existingBucket` again, to confirm that the rules it has now are replaced. */
   overwriteRulesOn?: string;
+  /** The stack's own name, to take back the bucket of a lost state. @default none */
+  takeOverFrom?: string;
+  /** The buckets of a lost state, to deploy a second one beside. @default none */
+  deployBeside?: string[];
 }
 
 /** What browsers assume when a preflight says nothing. The provider would send 0, which forbids remembering it. */
 const DEFAULT_MAX_AGE_SECONDS = 5;
 
 /** CORS rules on a new private S3 bucket, or on one that exists. */
-export class CorsPolicy extends GuardedComponent {
+export class CorsPolicy extends GuardedComponent<Findings & Tagged> {
   /** Absent with `existingBucket`. */
   readonly bucket?: aws.s3.Bucket;
   readonly configuration: aws.s3.BucketCorsConfiguration;
@@ -44,40 +51,58 @@ export class CorsPolicy extends GuardedComponent {
 
   constructor(name: string, args: CorsPolicyArgs, opts?: pulumi.ComponentResourceOptions) {
     const values = parseArgs(corsSettings, args, `CorsPolicy ${name}`);
-    super("shoestring:index:CorsPolicy", name, opts, guardBucket(name, values));
+    const guarding = onAws(name, opts, {
+      kind: "cors",
+      tagActions: values.existingBucket === undefined ? ["s3:PutBucketTagging", "s3:TagResource"] : [],
+      async guard(scope, stored) {
+        const found = await guardBucket(scope, values, stored);
+        scope.notes.hasOwnName = Boolean(values.bucketName ?? found.bucketName);
+        return found;
+      },
+    });
+    super("shoestring:index:CorsPolicy", name, opts, guarding);
+    const { scope, findings } = this;
     const { rules, warnings } = planRules(values);
-    this.warn(warnings);
+    scope.warn(warnings);
     this.rules = rules;
     const corsRules = rules.map((rule) => ({ ...rule, maxAgeSeconds: rule.maxAgeSeconds ?? DEFAULT_MAX_AGE_SECONDS }));
 
     if (values.existingBucket === undefined) {
-      this.bucket = createPrivateBucket(name, values.bucketName, this);
+      this.bucket = createPrivateBucket(scope, values, findings);
       this.configuration = new aws.s3.BucketCorsConfiguration(
         `${name}-rules`,
         { bucket: this.bucket.bucket, corsRules },
         // They go with the bucket. Deleted first, they would be missing from a bucket that S3 then refuses to delete.
-        { parent: this, retainOnDelete: true },
+        scope.replaceable({ retainOnDelete: true }),
       );
     } else {
       this.configuration = new aws.s3.BucketCorsConfiguration(
-        `${name}-existing-rules`,
+        EXISTING_RULES.nameIn(name),
         { bucket: values.existingBucket, corsRules },
         // The provider's delete removes every rule and restores none.
-        { parent: this, retainOnDelete: true },
+        scope.replaceable({ retainOnDelete: true }),
       );
     }
-    this.registerOutputs();
+    findings.then(() => scope.finish());
   }
 }
 
 function createPrivateBucket(
-  name: string,
-  bucketName: pulumi.Input<string> | undefined,
-  parent: pulumi.Resource,
+  scope: Scope,
+  { bucketName, takeOverFrom }: CorsValues,
+  findings: Promise<Findings & Tagged>,
 ): aws.s3.Bucket {
-  const bucket = new aws.s3.Bucket(`${name}-bucket`, { bucket: bucketName }, { parent });
+  const reclaimed = findings.then((found) => (found.isReclaimed ? found.bucketName : undefined));
+  const bucket = new aws.s3.Bucket(
+    BUCKET.nameIn(scope.name),
+    { bucket: bucketName ?? findings.then((found) => found.bucketName), tags: findings.then(({ tags }) => tags) },
+    scope.precious(
+      { because: "its objects would not move", unlessNew: bucketName ? ["bucket"] : [] },
+      takeOverFrom ? reclaiming(reclaimed) : {},
+    ),
+  );
   new aws.s3.BucketPublicAccessBlock(
-    `${name}-private`,
+    `${scope.name}-private`,
     {
       bucket: bucket.bucket,
       blockPublicAcls: true,
@@ -86,7 +111,7 @@ function createPrivateBucket(
       restrictPublicBuckets: true,
     },
     // Like the rules, it goes with the bucket.
-    { parent, retainOnDelete: true },
+    scope.replaceable({ retainOnDelete: true }),
   );
   return bucket;
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { deployBeside, takeOverFrom } from "../config/consents.ts";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
 import { duration, input, list, matching, oneOf, text } from "../config/values.ts";
 import { quote } from "../support/text.ts";
@@ -42,6 +43,8 @@ export const corsShape = {
   bucketName: setting(input(bucket).optional(), "my-uploads"),
   existingBucket: setting(oldBucket.optional(), "my-bucket"),
   overwriteRulesOn: setting(oldBucket.optional(), "my-bucket"),
+  takeOverFrom,
+  deployBeside,
 };
 
 export const corsSettings = defineSettings(corsShape, (valid, has) => [

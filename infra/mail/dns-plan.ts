@@ -1,11 +1,14 @@
 // Looks at the domain's DNS before anything is created, and reports all that is in the way at once.
+
 import * as pulumi from "@pulumi/pulumi";
+import { describe } from "../clouds/cloudflare/record.ts";
+import type { Scope } from "../state/scope.ts";
+import type { Stored } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { findPolicies, judge, type Signing, wantsMildPolicy } from "./dmarc.ts";
 import type { History } from "./history.ts";
 import { type LookUp, lookUpPublicly } from "./public-dns.ts";
-import { describe } from "./record-plan.ts";
 import {
   clashes,
   dkimRecords,
@@ -46,19 +49,22 @@ const lookUp: LookUp = async (name, type) =>
     : [];
 
 export async function planDns(
-  name: string,
+  scope: Scope,
   values: MailValues,
   needs: Needs,
   history: History,
-  parent: pulumi.Resource,
+  stored: Stored,
 ): Promise<DnsPlan> {
+  const forMailFrom = mailFromRecords(needs.mailFrom, needs.region);
+  const all = { ...dkimRecords(values.domain, needs.easyDkim), ...forMailFrom, ...dmarcRecords(values.domain) };
+  const names = Object.values(all).map(({ name }) => name);
   // Imported here, so that `dns: manual` needs no SDK of Cloudflare's installed.
   const zone =
     values.dns === "cloudflare"
-      ? await (await import("./zone.ts")).openZone(name, values.domain, history, parent)
+      ? await (await import("./zone.ts")).openZone(scope, values, names, history, stored)
       : undefined;
   const dmarc = await planDmarc(values, needs, zone, history);
-  const records = { ...mailFromRecords(needs.mailFrom, needs.region), ...dmarc.records };
+  const records = { ...forMailFrom, ...dmarc.records };
   const warnings = await (zone
     ? reviewZone(zone, values, needs, records, history)
     : reviewManual(values, needs, history));
@@ -76,10 +82,12 @@ async function planDmarc(
   const ownId = history.record(dmarcSlot(domain))?.id;
   let hasOurs = false;
   const others = await findPolicies([domain, ...fromDomains], async (host) => {
-    const found = (await zone?.texts(host)) ?? (await lookUp(host, "TXT")).map((text) => ({ id: "", text }));
-    // A record that the user has tightened is theirs from then on.
+    const found =
+      (await zone?.texts(host)) ?? (await lookUp(host, "TXT")).map((text) => ({ id: "", text, isMarked: false }));
+    // A record that the user has tightened is theirs from then on. One with a mark is for the record planner to judge.
     const ours = found.find(
-      ({ id, text }) => text === MILD_DMARC && host === `_dmarc.${domain}` && (!zone || id === ownId),
+      ({ id, text, isMarked }) =>
+        text === MILD_DMARC && host === `_dmarc.${domain}` && (!zone || id === ownId || isMarked),
     );
     hasOurs ||= ours !== undefined;
     return found.filter((record) => record !== ours).map(({ text }) => text);
@@ -111,7 +119,7 @@ async function reviewZone(
     problems.push(...plan.problems);
     warnings.push(...plan.warnings);
     if (rivals.length === 0) continue;
-    const taken = `${host} has records that are not the stack's: ${describe(rivals)}.`;
+    const taken = `${host} has records that are not the stack's: ${zone.describeRivals(rivals)}.`;
     if (host === mailFrom && host !== history.mailFrom && !existingIdentity)
       problems.push(`${taken} ${chooseAnother(host)}`);
     else

@@ -1,10 +1,11 @@
 // Compares the settings with state, SES and DNS, before anything changes.
-import * as aws from "@pulumi/aws";
+
 import * as pulumi from "@pulumi/pulumi";
 import { policyDenialIn, regionOf } from "../clouds/aws.ts";
-import { AWS_KEYS } from "../clouds/aws-client.ts";
+import { AWS_KEYS, type AwsSettings } from "../clouds/aws-client.ts";
 import { providerSettings } from "../clouds/provider-settings.ts";
 import { refuseMove } from "../state/guarded.ts";
+import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { withParents } from "../support/dns.ts";
@@ -12,8 +13,9 @@ import { Refusal } from "../support/refusal.ts";
 import { causeOf, printable } from "../support/text.ts";
 import { type DnsPlan, planDns } from "./dns-plan.ts";
 import { type History, historyOf } from "./history.ts";
+import { planOwnership, type Reclaimed } from "./ownership.ts";
 import { regionProblem, regionWarnings } from "./regions.ts";
-import { type Identity, readIdentity } from "./ses.ts";
+import { type Identity, readIdentity, readSet } from "./ses.ts";
 import { type MailValues, mailFromOf } from "./settings.ts";
 
 export interface Findings extends DnsPlan {
@@ -22,41 +24,57 @@ export interface Findings extends DnsPlan {
   /** As it was before this run. Absent on mocks too. */
   identity?: Identity;
   mailFrom?: string;
+  reclaimed: Reclaimed;
 }
 
 const MOVE =
   "To move, deploy a second stack (pulumi stack init mail.new) with the new settings, give your apps its credentials, and destroy this one.";
 
-export async function guardMail(
-  name: string,
-  values: MailValues,
-  stored: Stored,
-  parent: pulumi.Resource,
-): Promise<Findings> {
+export async function guardMail(scope: Scope, values: MailValues, stored: Stored): Promise<Findings> {
+  const { name, parent } = scope;
   const { domain, existingIdentity } = values;
-  const history = historyOf(name, stored);
+  const history = historyOf(stored);
   refuseLosingIdentity(values, history);
   const region = await regionOf(parent);
   if (history.configurationSet) refuseMove("aws:region", history.configurationSet.region, region, MOVE);
   const problem = regionProblem(region);
   if (problem) throw new Refusal(`Nothing was changed: ${problem}`);
-  await refuseNewAccount(history, parent);
 
-  const identity = await findIdentity(domain, region, parent);
-  if (pulumi.runtime.hasEngine()) refuseWrongIdentity(values, identity, history, region);
   const setName =
     history.configurationSet?.configurationSetName ??
     `${domain.replaceAll(".", "-").slice(0, 50)}-${componentKey(name, domain)}`;
+  const mayHaveLost = pulumi.runtime.hasEngine() && (!history.configurationSet || values.takeOverFrom);
+  const [identity, set] = await Promise.all([
+    findIdentity(domain, region, parent),
+    // If this is denied and the set is there, its create fails before anything else is made.
+    mayHaveLost ? readSet(setName, region, await settingsOf(parent)).catch(() => undefined) : undefined,
+  ]);
+  const ownership = planOwnership(values, { region, setName, set, identity }, history);
+  if (pulumi.runtime.hasEngine()) refuseWrongIdentity(values, identity, region);
   const mailFrom = existingIdentity ? identity?.mailFrom : mailFromOf(values);
   const dkimDomain = existingIdentity && identity?.signs === false ? undefined : domain;
   const needs = { region, mailFrom, dkimDomain, easyDkim: identity?.easyDkim };
-  const dns = await planDns(name, values, needs, history, parent);
+  const dns = await planDns(scope, values, needs, history, stored);
   const warnings = [
     ...regionWarnings(region),
+    ...ownership.warnings,
     ...(existingIdentity ? sharingWarnings(values, identity, setName) : []),
     ...(identity ? [] : await parentWarnings(domain, region, parent)),
   ];
-  return { ...dns, region, setName, identity, mailFrom, warnings: [...warnings, ...dns.warnings] };
+  return {
+    ...dns,
+    region,
+    setName,
+    identity,
+    mailFrom,
+    reclaimed: ownership.reclaimed,
+    warnings: [...warnings, ...dns.warnings],
+  };
+}
+
+async function settingsOf(parent: pulumi.Resource): Promise<AwsSettings> {
+  const [given, config] = [await providerSettings(parent, "aws", AWS_KEYS), new pulumi.Config("aws")];
+  return (key) => (given ? given[key] : config.get(key));
 }
 
 export async function findIdentity(
@@ -65,8 +83,7 @@ export async function findIdentity(
   parent: pulumi.Resource,
 ): Promise<Identity | undefined> {
   if (!pulumi.runtime.hasEngine()) return undefined;
-  const [given, config] = [await providerSettings(parent, "aws", AWS_KEYS), new pulumi.Config("aws")];
-  return readIdentity(domain, region, (key) => (given ? given[key] : config.get(key))).catch(async (error: unknown) => {
+  return readIdentity(domain, region, await settingsOf(parent)).catch(async (error: unknown) => {
     const said = printable(causeOf(error));
     const fix = said.startsWith("Cannot find package")
       ? "Install that package."
@@ -74,17 +91,6 @@ export async function findIdentity(
     const cause = (await policyDenialIn(error, parent)) ?? `${fix}\n  ${said}`;
     throw new Refusal(`Cannot read the SES identity ${domain} in ${region}. ${cause}`);
   });
-}
-
-/** The identity would seem deleted, and the one made in its place would take over the DKIM records. */
-async function refuseNewAccount({ configurationSet }: History, parent: pulumi.Resource): Promise<void> {
-  const deployed = configurationSet?.arn.split(":")[4];
-  if (!deployed) return;
-  const { accountId } = await aws.getCallerIdentity({}, { parent });
-  if (accountId === deployed) return;
-  throw new Refusal(
-    `Nothing was changed: these AWS credentials are of the account ${accountId}, and the stack is in ${deployed}. Use credentials of that account.\n  ${MOVE}`,
-  );
 }
 
 function refuseLosingIdentity({ domain, existingIdentity }: MailValues, { domain: deployed }: History): void {
@@ -101,9 +107,8 @@ function refuseLosingIdentity({ domain, existingIdentity }: MailValues, { domain
 }
 
 function refuseWrongIdentity(
-  { domain, existingIdentity, mailFrom }: MailValues,
+  { domain, existingIdentity }: MailValues,
   identity: Identity | undefined,
-  history: History,
   region: string,
 ): void {
   if (existingIdentity && !identity) {
@@ -112,11 +117,6 @@ function refuseWrongIdentity(
     );
   }
   if (!identity || existingIdentity) return;
-  if (!history.domain) {
-    throw new Refusal(
-      `Nothing was changed: the SES identity ${domain} already exists in ${region}, and is not this stack's. To send through it and leave it as it is, ${mailFrom ? "remove mailFrom and " : ""}run: pulumi config set existingIdentity true`,
-    );
-  }
   if (!identity.easyDkim) {
     throw new Refusal(
       `Nothing was changed: the identity ${domain} was switched away from Easy DKIM outside Pulumi. Switch it back in the SES console, and run: pulumi up --refresh`,

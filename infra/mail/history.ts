@@ -1,47 +1,25 @@
 // What a sender's earlier runs left in state.
-import { z } from "zod";
-import { RECORD } from "../clouds/cloudflare/record.ts";
+import type { z } from "zod";
+import type { StoredRecord } from "../clouds/cloudflare/record-plan.ts";
+import { storedRecord } from "../clouds/cloudflare/stored-record.ts";
 import type { Stored } from "../state/stored.ts";
-import type { StoredRecord } from "./record-plan.ts";
-
-const configurationSet = z.object({ configurationSetName: z.string(), region: z.string(), arn: z.string() });
-
-const record = z.object({
-  id: z.string(),
-  name: z.string(),
-  content: z.string(),
-  proxied: z.boolean().nullish(),
-  comment: z.string().nullish(),
-  tags: z.array(z.string()).nullish(),
-});
+import { EVENTS, IDENTITY, MAIL_FROM, SET } from "./children.ts";
 
 export interface History {
-  configurationSet?: z.output<typeof configurationSet>;
+  configurationSet?: z.output<typeof SET.outputs>;
   /** That of the identity, if the stack made it. */
   domain?: string;
-  mailFrom?: string;
+  mailFrom?: string | null;
+  hasEvents: boolean;
   record(slot: string): StoredRecord | undefined;
 }
 
-export function historyOf(name: string, stored: Stored): History {
-  const field = (type: string, suffix: string, key: string): string | undefined =>
-    stored.child(type, `${name}-${suffix}`, z.object({ [key]: z.string() }))?.[key];
+export function historyOf(stored: Stored): History {
   return {
-    configurationSet: stored.child(
-      "aws:sesv2/configurationSet:ConfigurationSet",
-      `${name}-configuration-set`,
-      configurationSet,
-    ),
-    domain: field("aws:sesv2/emailIdentity:EmailIdentity", "identity", "emailIdentity"),
-    mailFrom: field(
-      "aws:sesv2/emailIdentityMailFromAttributes:EmailIdentityMailFromAttributes",
-      "mail-from",
-      "mailFromDomain",
-    ),
-    record(slot) {
-      const found = stored.child(RECORD, `${name}-${slot}`, record);
-      const host = field("pulumi-nodejs:dynamic/cloudflare:Removal", `${slot}-removal`, "host");
-      return found && { ...found, host: host ?? found.name };
-    },
+    configurationSet: stored.child(SET),
+    domain: stored.child(IDENTITY)?.emailIdentity,
+    mailFrom: stored.child(MAIL_FROM)?.mailFromDomain,
+    hasEvents: stored.child(EVENTS) !== undefined,
+    record: (slot) => storedRecord(stored, slot),
   };
 }

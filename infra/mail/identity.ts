@@ -1,9 +1,13 @@
 // The identity, and the records that prove it.
+
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
+import type { Tagged } from "../clouds/aws-account.ts";
 import { sentValue } from "../state/monitor.ts";
+import { reclaiming, type Scope } from "../state/scope.ts";
 import { Refusal } from "../support/refusal.ts";
+import { IDENTITY, MAIL_FROM } from "./children.ts";
 import { type Findings, findIdentity } from "./guard.ts";
 import { dkimRecords, dkimSlot, type EasyDkim, type MailRecord, recordsTable, zoneFile } from "./records.ts";
 import { usualSigningZone } from "./regions.ts";
@@ -12,32 +16,40 @@ import { type MailValues, mailFromOf } from "./settings.ts";
 const easyDkim = z.object({ tokens: z.array(z.string()), signingZone: z.string() }).optional();
 
 export function createIdentity(
-  name: string,
-  { domain }: MailValues,
+  scope: Scope,
+  { domain, takeOverFrom }: MailValues,
   { configurationSetName }: aws.sesv2.ConfigurationSet,
-  parent: pulumi.Resource,
+  findings: Promise<Findings & Tagged>,
 ): aws.sesv2.EmailIdentity {
   return new aws.sesv2.EmailIdentity(
-    `${name}-identity`,
-    { emailIdentity: domain, configurationSetName, dkimSigningAttributes: { nextSigningKeyLength: "RSA_2048_BIT" } },
-    { parent, deleteBeforeReplace: true },
+    IDENTITY.nameIn(scope.name),
+    {
+      emailIdentity: domain,
+      configurationSetName,
+      dkimSigningAttributes: { nextSigningKeyLength: "RSA_2048_BIT" },
+      tags: findings.then(({ tags }) => tags),
+    },
+    scope.precious(
+      { because: "no mail could be sent until SES has verified the new one" },
+      takeOverFrom ? reclaiming(findings.then(({ reclaimed }) => reclaimed.identity)) : {},
+    ),
   );
 }
 
 /** Gives all records that the domain needs, also those that it had already. */
 export async function createRecords(
-  name: string,
+  scope: Scope,
   values: MailValues,
   findings: Findings,
   identity: aws.sesv2.EmailIdentity | undefined,
-  parent: pulumi.Resource,
 ): Promise<pulumi.Output<MailRecord[]>> {
+  const { parent } = scope;
   const { domain } = values;
   const { zone, records } = findings;
   const published = await zone?.publish(records);
   if (identity) {
     new aws.sesv2.EmailIdentityMailFromAttributes(
-      `${name}-mail-from`,
+      MAIL_FROM.nameIn(scope.name),
       // Until SES has seen the MX record, mail goes out from amazonses.com and passes by DKIM.
       {
         emailIdentity: identity.emailIdentity,
@@ -45,7 +57,7 @@ export async function createRecords(
         behaviorOnMxFailure: "USE_DEFAULT_VALUE",
       },
       // Its delete clears whatever MAIL FROM the identity has.
-      { parent, dependsOn: published, deleteBeforeReplace: true },
+      scope.deletedFirst({ dependsOn: published }),
     );
   }
 
@@ -66,6 +78,7 @@ export async function createRecords(
 
   const all = keyRecords.apply((keys) => Object.values({ ...keys, ...records }));
   if (!zone && isWaitingForDns(findings)) all.apply((list) => pulumi.log.info(instructions(list), parent));
+  scope.finish();
   return all;
 }
 

@@ -1,8 +1,11 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { onAws, type Tagged } from "../clouds/aws-account.ts";
 import { parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
+import { reclaiming } from "../state/scope.ts";
 import { mapValues } from "../support/records.ts";
+import { SET } from "./children.ts";
 import type { MailCredentials } from "./credentials.ts";
 import { type Findings, guardMail } from "./guard.ts";
 import { createIdentity, createRecords } from "./identity.ts";
@@ -28,10 +31,12 @@ export interface MailSenderArgs {
   mailFrom?: string;
   /** Sends through the SES identity that the domain already has, and never changes it. @default false */
   existingIdentity?: boolean;
+  /** The stack whose DNS records this one takes over, or its own name after lost state. @default none */
+  takeOverFrom?: string;
 }
 
 /** Amazon SES for a domain, with its DNS records and credentials for each app. */
-export class MailSender extends GuardedComponent<Findings> {
+export class MailSender extends GuardedComponent<Findings & Tagged> {
   readonly configurationSet: aws.sesv2.ConfigurationSet;
   /** Undefined with `existingIdentity`. */
   readonly identity?: aws.sesv2.EmailIdentity;
@@ -50,35 +55,51 @@ export class MailSender extends GuardedComponent<Findings> {
     const values = parseArgs(mailSettings, args, `MailSender ${name}`);
     const senders = sendersOf(values);
     refuseLongNames(name, senders.keys());
-    super("shoestring:index:MailSender", name, opts, (stored, component) => guardMail(name, values, stored, component));
-    this.warn(this.findings.then(({ warnings }) => warnings));
+    const guarding = onAws(name, opts, {
+      kind: "mail",
+      tagActions: ["ses:TagResource", "iam:TagUser", "sns:TagResource", "cloudwatch:TagResource"],
+      guard: (scope, stored) => guardMail(scope, values, stored),
+    });
+    super("shoestring:index:MailSender", name, opts, guarding);
+    const { scope, findings } = this;
+    scope.warn(findings.then(({ warnings }) => warnings));
+    const tags = findings.then((found) => found.tags);
+    const mayReclaim = values.takeOverFrom !== undefined;
 
     const set = new aws.sesv2.ConfigurationSet(
-      `${name}-configuration-set`,
+      SET.nameIn(name),
       {
-        configurationSetName: this.findings.then(({ setName }) => setName),
+        configurationSetName: findings.then(({ setName }) => setName),
         suppressionOptions: { suppressedReasons: ["BOUNCE", "COMPLAINT"] },
         // CloudWatch bills for these. The alarms use the account's own rates, which are free.
         reputationOptions: { reputationMetricsEnabled: false },
+        tags,
       },
-      // SES may fill these in with its defaults.
-      { parent: this, deleteBeforeReplace: true, ignoreChanges: ["deliveryOptions"] },
+      scope.precious(
+        { because: "all mail would fail until the new one is made" },
+        // SES may fill these in with its defaults.
+        {
+          ignoreChanges: ["deliveryOptions"],
+          ...(mayReclaim && reclaiming(findings.then(({ reclaimed }) => reclaimed.set))),
+        },
+      ),
     );
     this.configurationSet = set;
-    this.identity = values.existingIdentity ? undefined : createIdentity(name, values, set, this);
-    this.topic = values.notify ? createNotices(name, values.notify, set, this) : undefined;
+    this.identity = values.existingIdentity ? undefined : createIdentity(scope, values, set, findings);
+    this.topic = values.notify
+      ? createNotices(scope, { address: values.notify, mayReclaim }, set, findings)
+      : undefined;
 
-    const records = this.findings.then((findings) => createRecords(name, values, findings, this.identity, this));
+    const records = findings.then((found) => createRecords(scope, values, found, this.identity));
     this.records = pulumi.output(records);
     this.recordsTable = this.records.apply(recordsTable);
     this.zoneFile = this.records.apply(zoneFile);
 
-    const theirSet = this.findings.then(({ identity }) => (values.existingIdentity ? identity?.defaultSet : undefined));
+    const theirSet = findings.then(({ identity }) => (values.existingIdentity ? identity?.defaultSet : undefined));
     const users = mapValues(Object.fromEntries(senders), (addresses, sender) =>
-      createUser(name, sender, addresses, { set, theirSet }, this),
+      createUser(scope, sender, addresses, { set, theirSet, tags }),
     );
     this.users = mapValues(users, ({ user }) => user);
     this.senders = pulumi.secret(mapValues(users, ({ credentials }) => credentials));
-    this.registerOutputs();
   }
 }

@@ -1,6 +1,10 @@
 // Bounces, complaints and alarms, mailed to `notify`.
+
 import * as aws from "@pulumi/aws";
-import type * as pulumi from "@pulumi/pulumi";
+import type { Tagged } from "../clouds/aws-account.ts";
+import { reclaiming, type Scope } from "../state/scope.ts";
+import { EVENTS, EVENTS_NAME } from "./children.ts";
+import type { Findings } from "./guard.ts";
 
 const ALARMS = [
   { kind: "bounce", metricName: "Reputation.BounceRate", threshold: 0.04, review: "5%" },
@@ -25,28 +29,31 @@ function topicPolicy(topicArn: string, setArn: string): string {
 }
 
 export function createNotices(
-  name: string,
-  address: string,
+  scope: Scope,
+  { address, mayReclaim }: { address: string; mayReclaim: boolean },
   set: aws.sesv2.ConfigurationSet,
-  parent: pulumi.Resource,
+  findings: Promise<Findings & Tagged>,
 ): aws.sns.Topic {
-  const topic = new aws.sns.Topic(`${name}-notices`, {}, { parent });
+  const { name } = scope;
+  const tags = findings.then((found) => found.tags);
+  const because = "no notice would arrive until a new subscription is confirmed";
+  const topic = new aws.sns.Topic(`${name}-notices`, { tags }, scope.precious({ because }));
   const policy = new aws.sns.TopicPolicy(
     `${name}-notices-policy`,
     { arn: topic.arn, policy: topic.arn.apply((arn) => set.arn.apply((setArn) => topicPolicy(arn, setArn))) },
-    { parent },
+    scope.deletedFirst(),
   );
   new aws.sns.TopicSubscription(
     `${name}-notices-subscription`,
     { topic: topic.arn, protocol: "email", endpoint: address },
     // SNS may refuse to delete one that is unconfirmed, and deletes it with the topic.
-    { parent, deletedWith: topic },
+    scope.precious({ because, unlessNew: ["endpoint", "topic"] }, { deletedWith: topic }),
   );
   new aws.sesv2.ConfigurationSetEventDestination(
-    `${name}-events`,
+    EVENTS.nameIn(name),
     {
       configurationSetName: set.configurationSetName,
-      eventDestinationName: "notify",
+      eventDestinationName: EVENTS_NAME,
       eventDestination: {
         enabled: true,
         matchingEventTypes: ["BOUNCE", "COMPLAINT"],
@@ -54,7 +61,10 @@ export function createNotices(
       },
     },
     // SES tries the topic at once.
-    { parent, dependsOn: policy, deleteBeforeReplace: true },
+    scope.deletedFirst({
+      dependsOn: policy,
+      ...(mayReclaim && reclaiming(findings.then(({ reclaimed }) => reclaimed.events))),
+    }),
   );
   for (const { kind, metricName, threshold, review } of ALARMS) {
     new aws.cloudwatch.MetricAlarm(
@@ -70,8 +80,9 @@ export function createNotices(
         threshold,
         treatMissingData: "ignore",
         alarmActions: [topic.arn],
+        tags,
       },
-      { parent, dependsOn: policy },
+      scope.replaceable({ dependsOn: policy }),
     );
   }
   return topic;

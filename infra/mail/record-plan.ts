@@ -1,78 +1,36 @@
-// Decides what to do about the records that SES needs at one name. No record of the user's is ever changed.
-import { notesOf, type ZoneRecord } from "../clouds/cloudflare/record.ts";
-import { plainContent } from "../support/dns.ts";
-import { quote } from "../support/text.ts";
-import { clashes, type FoundRecord, type MailRecord, type Records, serves } from "./records.ts";
-
-export interface StoredRecord extends Pick<ZoneRecord, "id" | "content" | "comment" | "tags"> {
-  /** Where the stack put it. A refresh does not change this. */
-  host: string;
-  proxied?: boolean | null;
-}
-
-export interface Claim {
-  comment?: string;
-  tags?: string[];
-  importId?: string;
-}
+// What mail adds to the rules of ownership: it uses a record that does the job, and never changes one of the user's.
+import type { ZoneRecord } from "../clouds/cloudflare/record.ts";
+import { type Claim, type Owner, planRecord } from "../clouds/cloudflare/record-plan.ts";
+import type { History } from "./history.ts";
+import { clashes, type Records, serves } from "./records.ts";
 
 export interface NamePlan {
   /** The records that the stack is to own. Any other is there already, or has no room. */
   claims: Map<string, Claim>;
-  /** The user's records that are in the way. */
+  /** The records of others that are in the way. */
   rivals: ZoneRecord[];
   problems: string[];
   warnings: string[];
 }
 
-export const describe = (records: FoundRecord[]): string =>
-  records
-    .map(({ type, content, proxied }) => `${proxied ? "proxied " : ""}${type} ${quote(plainContent(type, content))}`)
-    .join(", ");
-
-/** `found` are the records at that name, and the stack's own wherever they are now. `mark` is a new record's comment. */
-export function planName(
-  wanted: Records,
-  found: ZoneRecord[],
-  storedAt: (slot: string) => StoredRecord | undefined,
-  mark: string,
-): NamePlan {
-  const slots = Object.entries(wanted).map(([slot, record]) => {
-    const stored = storedAt(slot);
-    const own = found.find(({ id }) => id === stored?.id);
-    return { slot, record, stored, own, holder: own ?? found.find((other) => serves(other, record)) };
+/** `found` are the records at that name, and the stack's own wherever they are now. */
+export function planName(wanted: Records, found: ZoneRecord[], history: History, owner: Owner): NamePlan {
+  const slots = Object.entries(wanted).map(([slot, needed]) => {
+    const fits = (other: ZoneRecord): boolean => serves(other, needed);
+    const stored = history.record(slot);
+    return { slot, needed, ...planRecord({ host: needed.name, type: needed.type, stored, fits }, found, owner) };
   });
   const rivals = found.filter(
-    (other) => !slots.some(({ holder }) => holder === other) && slots.some(({ record }) => clashes(other, record)),
+    (other) => !slots.some(({ record }) => record === other) && slots.some(({ needed }) => clashes(other, needed)),
   );
   const plan: NamePlan = { claims: new Map(), rivals, problems: [], warnings: [] };
-  for (const { slot, record, stored, own, holder } of slots) {
-    if (own && stored) {
-      plan.claims.set(slot, notesOf(own));
-      reportEdit(record, own, stored, plan);
-    } else if (holder) {
-      // An interrupted up made it, and never got it into state.
-      if (!stored && holder.comment === mark) plan.claims.set(slot, { ...notesOf(holder), importId: holder.id });
-    } else if (rivals.length === 0) {
-      plan.claims.set(slot, stored ? notesOf(stored) : { comment: mark });
-      if (stored) plan.warnings.push(`${labelOf(record, stored)} was deleted outside Pulumi. ${PUT_BACK}`);
-    }
+  for (const { slot, record, claim, conflict, problem, warning } of slots) {
+    if (!record && rivals.length > 0) continue;
+    if (claim) plan.claims.set(slot, claim);
+    if (problem) plan.problems.push(problem);
+    if (warning) plan.warnings.push(warning);
+    // A stack that is deployed goes on working with the other's record, for as long as that lasts.
+    if (conflict) (history.configurationSet ? plan.warnings : plan.problems).push(conflict);
   }
   return plan;
-}
-
-const PUT_BACK = "To put it back, run: pulumi up --refresh";
-
-const labelOf = ({ type }: MailRecord, { host }: StoredRecord): string => `The stack's ${type} record for ${host}`;
-
-function reportEdit(wanted: MailRecord, own: ZoneRecord, stored: StoredRecord, { problems, warnings }: NamePlan): void {
-  const label = labelOf(wanted, stored);
-  // After a refresh, the provider would replace it or rename it back.
-  if (own.name !== stored.host || own.type !== wanted.type) {
-    problems.push(
-      `${label} was edited into ${own.name} ${describe([own])}. In Cloudflare's dashboard, edit it back. Or delete it there and run: pulumi up --refresh`,
-    );
-  } else if (own.content !== stored.content || Boolean(own.proxied) !== Boolean(stored.proxied)) {
-    warnings.push(`${label} was changed outside Pulumi, to ${describe([own])}. ${PUT_BACK}`);
-  }
 }

@@ -1,4 +1,5 @@
 import { domainToASCII } from "node:url";
+import { takeOverFrom } from "../config/consents.ts";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
 import { domainName, flag, matching, oneOf } from "../config/values.ts";
 import { isWithin } from "../support/dns.ts";
@@ -7,6 +8,9 @@ import { domainOf, senderList, senderRepairs, sendersOf } from "./senders.ts";
 
 /** A user's inline policies hold 2048 characters, and the rest of ours takes up to 600. */
 const MAX_ADDRESSES_LENGTH = 1400;
+
+/** IAM allows an account this many users, and does not raise it. */
+const MAX_SENDERS = 5000;
 
 export const mailAddress = matching(/^[\w.+'%=-]+@([\w-]+\.)+[a-z][\w-]+$/i, "an address such as you@example.com");
 
@@ -26,6 +30,7 @@ export const mailSettings = defineSettings(
     }),
     mailFrom: setting(subdomain.optional(), "bounce"),
     existingIdentity: setting(flag.default(false), "false"),
+    takeOverFrom,
   },
   ({ domain, senders = [], mailFrom, existingIdentity }) => {
     if (!domain) return [];
@@ -51,6 +56,10 @@ export function mailFromOf({ domain, mailFrom = "bounce" }: Pick<MailValues, "do
 
 function senderProblems(domain: string, senders: Map<string, string[]>, mailFrom: string | undefined): Problem[] {
   const key = "senders";
+  if (senders.size > MAX_SENDERS) {
+    const message = `has ${senders.size} senders, each an IAM user, and an account takes ${MAX_SENDERS}. Let apps share one, as in app=*@${domain}`;
+    return [{ key, message, byHand: true }];
+  }
   return [...senders].flatMap(([name, addresses]) => [
     ...addresses.flatMap((address): Problem[] => {
       if (!isWithin(domainOf(address), domain))

@@ -1,6 +1,9 @@
 // An IAM user for each sender.
+
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import type { Tags } from "../clouds/aws-tags.ts";
+import type { Scope } from "../state/scope.ts";
 import { Refusal } from "../support/refusal.ts";
 import type { MailCredentials } from "./credentials.ts";
 import { smtpHost } from "./regions.ts";
@@ -36,21 +39,33 @@ export interface SenderUser {
   credentials: pulumi.Output<MailCredentials>;
 }
 
-/** `theirSet` is the default configuration set of an existing identity. */
+export interface ForUsers {
+  set: aws.sesv2.ConfigurationSet;
+  /** The default configuration set of an existing identity. */
+  theirSet: Promise<string | undefined>;
+  tags: Promise<Tags | undefined>;
+}
+
 export function createUser(
-  name: string,
+  scope: Scope,
   sender: string,
   addresses: string[],
-  { set, theirSet }: { set: aws.sesv2.ConfigurationSet; theirSet: Promise<string | undefined> },
-  parent: pulumi.Resource,
+  { set, theirSet, tags }: ForUsers,
 ): SenderUser {
-  // A key that was added in the console would otherwise keep a removed sender alive.
-  const user = new aws.iam.User(`${name}-user-${sender}`, { forceDestroy: true }, { parent });
+  const { name } = scope;
+  const keyName = `${name}-key-${sender}`;
+  const user = new aws.iam.User(
+    `${name}-user-${sender}`,
+    // With it, the provider makes a call that AWS denies to accounts from its new sign-up. A key that was added in the
+    // console then stops the delete, but can do nothing, since the policy goes first.
+    { forceDestroy: false, tags },
+    scope.precious({ because: `its app's key would stop working. To get a new key, replace ${keyName}` }),
+  );
   const policy = pulumi
     .all([set.arn, theirSet])
     .apply(([arn, theirs]) => sendingPolicy(addresses, theirs ? [arn, arn.replace(/[^/]*$/, theirs)] : [arn]));
-  new aws.iam.UserPolicy(`${name}-policy-${sender}`, { user: user.name, policy }, { parent });
-  const key = new aws.iam.AccessKey(`${name}-key-${sender}`, { user: user.name }, { parent });
+  new aws.iam.UserPolicy(`${name}-policy-${sender}`, { user: user.name, policy }, scope.replaceable());
+  const key = new aws.iam.AccessKey(keyName, { user: user.name }, scope.replaceable());
   const credentials = pulumi.output({
     addresses,
     region: set.region,

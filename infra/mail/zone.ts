@@ -1,14 +1,21 @@
 // The domain's Cloudflare zone: what it holds, and the records that the stack adds.
+
 import * as pulumi from "@pulumi/pulumi";
 import { type Connections, connectionsOf, findDenials, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import { findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
+import { markIn } from "../clouds/cloudflare/mark.ts";
 import { createOwnedRecord, withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
-import { CREATED, notesOf, type ZoneRecord } from "../clouds/cloudflare/record.ts";
+import { notesOf, type ZoneRecord } from "../clouds/cloudflare/record.ts";
+import { type Claim, inTheWay, type Owner, ownMark, tokenFor } from "../clouds/cloudflare/record-plan.ts";
+import { ownerOf } from "../clouds/cloudflare/stored-record.ts";
+import type { Scope } from "../state/scope.ts";
+import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { isWithin, plainContent, withParents } from "../support/dns.ts";
 import type { History } from "./history.ts";
-import { type Claim, type NamePlan, planName } from "./record-plan.ts";
+import { type NamePlan, planName } from "./record-plan.ts";
 import type { MailRecord, Records } from "./records.ts";
+import type { MailValues } from "./settings.ts";
 
 /** What can be in the way at a name, by the type of the first record that is wanted there. */
 const TYPES_TO_READ = {
@@ -17,30 +24,30 @@ const TYPES_TO_READ = {
   MX: ["MX", "TXT", "CNAME", "A", "AAAA", "NS"],
 };
 
+/** `names` are those at which an earlier stack of the same name may have left its marks. */
 export async function openZone(
-  name: string,
-  domain: string,
+  scope: Scope,
+  { domain, takeOverFrom }: Pick<MailValues, "domain" | "takeOverFrom">,
+  names: string[],
   history: History,
-  parent: pulumi.Resource,
+  stored: Stored,
 ): Promise<MailZone> {
+  const { name, parent } = scope;
   const [zone, connections] = await Promise.all([findZone(domain, parent), connectionsOf(parent)]);
-  return new MailZone({
-    name,
-    zone,
-    connections,
-    history,
-    parent,
-    mark: `${CREATED} for ${componentKey(name, domain)}`,
-  });
+  const marked = await Promise.all(
+    (takeOverFrom ? names : []).map((host) => findRecords(zone.id, host, ["CNAME", "TXT"], parent)),
+  );
+  const owner = ownerOf(stored, tokenFor(componentKey(name, domain), takeOverFrom, marked.flat()), takeOverFrom);
+  scope.notes.token = owner.token;
+  return new MailZone({ scope, zone, connections, history, owner });
 }
 
 interface Context {
-  name: string;
+  scope: Scope;
   zone: Zone;
   connections: Connections;
   history: History;
-  parent: pulumi.Resource;
-  mark: string;
+  owner: Owner;
 }
 
 export class MailZone {
@@ -52,9 +59,9 @@ export class MailZone {
   }
 
   #find(host: string, types: string[]): Promise<ZoneRecord[]> {
-    const { zone, parent } = this.#context;
+    const { zone, scope } = this.#context;
     const key = `${host} ${types}`;
-    const found = this.#read.get(key) ?? findRecords(zone.id, host, types, parent);
+    const found = this.#read.get(key) ?? findRecords(zone.id, host, types, scope.parent);
     this.#read.set(key, found);
     return found;
   }
@@ -75,16 +82,24 @@ export class MailZone {
   }
 
   /** The TXT records at a name, or undefined if the answer comes from outside the zone. */
-  async texts(host: string): Promise<{ id: string; text: string }[] | undefined> {
+  async texts(host: string): Promise<{ id: string; text: string; isMarked?: boolean }[] | undefined> {
     if (!isWithin(host, this.#context.zone.name)) return undefined;
     const found = await this.#find(host, TYPES_TO_READ.TXT);
     if (found.some(({ type }) => type !== "TXT")) return undefined;
-    return found.map(({ id, content }) => ({ id, text: plainContent("TXT", content) }));
+    return found.map(({ id, content, comment }) => ({
+      id,
+      text: plainContent("TXT", content),
+      isMarked: markIn(comment) !== undefined,
+    }));
+  }
+
+  describeRivals(rivals: ZoneRecord[]): string {
+    return inTheWay(rivals, this.#context.owner);
   }
 
   /** A plan for each name. */
   plan(wanted: Records): Promise<(NamePlan & { host: string })[]> {
-    const { zone, connections, history, mark } = this.#context;
+    const { zone, connections, history, owner } = this.#context;
     const entries = Object.entries(wanted);
     const firsts = entries.filter(
       ([, { name }], index) => entries.findIndex(([, other]) => other.name === name) === index,
@@ -98,7 +113,7 @@ export class MailZone {
           { zoneId: zone.id, host, ownId: history.record(slot)?.id },
           connections.direct,
         );
-      return { host, ...planName(Object.fromEntries(here), found, history.record, mark) };
+      return { host, ...planName(Object.fromEntries(here), found, history, owner) };
     });
     return Promise.all(plans);
   }
@@ -114,16 +129,16 @@ export class MailZone {
   /** For a preview, of a CNAME whose name is not known yet. */
   foresee(slot: string, record: pulumi.Output<MailRecord | undefined>): void {
     const stored = this.#context.history.record(slot);
-    this.#create(slot, "CNAME", record, stored ? notesOf(stored) : { comment: this.#context.mark });
+    this.#create(slot, "CNAME", record, stored ? notesOf(stored) : { comment: ownMark(this.#context.owner) });
   }
 
   #create(
     slot: string,
     type: MailRecord["type"],
     record: pulumi.Output<MailRecord | undefined>,
-    { importId, ...notes }: Claim,
+    claim: Claim,
   ): pulumi.Resource {
-    const { name, zone, connections, parent } = this.#context;
+    const { scope, zone, connections } = this.#context;
     const args = {
       zoneId: zone.id,
       type,
@@ -133,9 +148,7 @@ export class MailZone {
       priority: type === "MX" ? record.apply((known) => known?.priority) : undefined,
       proxied: false,
       ttl: 1,
-      ...notes,
     };
-    const ownership = { importId, adopted: false, connection: connections.connection };
-    return createOwnedRecord(`${name}-${slot}`, args, ownership, { parent });
+    return createOwnedRecord(scope, slot, args, { ...claim, connection: connections.connection });
   }
 }

@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import * as tls from "@pulumi/tls";
+import type { Scope } from "../state/scope.ts";
 import { projectPath } from "../support/project.ts";
+import { CERTIFICATE } from "./children.ts";
 import { NetlifyCertificate, type NetlifyDomain } from "./netlify/resources.ts";
 import { MAX_WAIT_SECONDS, secondsLeft } from "./record-plan.ts";
 import type { SiteValues } from "./settings.ts";
@@ -15,20 +17,21 @@ interface Certificate {
 }
 
 /** Netlify cannot renew its own certificate behind a proxy. This one lasts 15 years, and only Cloudflare trusts it. */
-function createOriginCertificate(name: string, hosts: string[], parent: pulumi.Resource): Certificate {
+function createOriginCertificate(scope: Scope, hosts: string[]): Certificate {
+  const { name } = scope;
   const hostnames = hosts.toSorted();
-  const key = new tls.PrivateKey(`${name}-origin-key`, { algorithm: "RSA", rsaBits: 2048 }, { parent });
+  const key = new tls.PrivateKey(`${name}-origin-key`, { algorithm: "RSA", rsaBits: 2048 }, scope.replaceable());
   const request = new tls.CertRequest(
     `${name}-origin-request`,
     { privateKeyPem: key.privateKeyPem, dnsNames: hostnames, subject: { commonName: hostnames[0]?.slice(-64) } },
-    { parent },
+    scope.replaceable(),
   );
   const { certificate } = new cloudflare.OriginCaCertificate(
     `${name}-origin-certificate`,
     { csr: request.certRequestPem, hostnames, requestType: "origin-rsa", requestedValidity: 5475 },
     // The API reorders hostnames, which would replace it after every refresh; a real change shows in the request.
     // Deleting it revokes it for good, while Netlify goes on serving it.
-    { parent, ignoreChanges: ["hostnames"], retainOnDelete: true },
+    scope.replaceable({ ignoreChanges: ["hostnames"], retainOnDelete: true }),
   );
   const root = readFileSync(projectPath("infra/site/origin-ca-root.pem"), "utf8");
   return { certificate, key: key.privateKeyPem, chain: root.slice(root.indexOf("-----BEGIN")) };
@@ -39,12 +42,11 @@ function createOriginCertificate(name: string, hosts: string[], parent: pulumi.R
  * one that they trust, and that has to stay until they all come through Cloudflare. `createDns` is told which it is.
  */
 export function installCertificate(
-  name: string,
+  scope: Scope,
   values: SiteValues,
   { hosts, records: plans }: ZonePlan,
   domain: NetlifyDomain,
   createDns: (dependsOn: pulumi.Input<pulumi.Resource[]>) => cloudflare.DnsRecord[],
-  parent: pulumi.Resource,
 ): { records: cloudflare.DnsRecord[]; installed: pulumi.Resource[] } {
   if (values.originCertificate === "off") return { records: createDns([domain]), installed: [] };
   const wasDirect = plans.some(({ origin }) => origin.wasDirect);
@@ -59,16 +61,17 @@ export function installCertificate(
     first ? pulumi.all(records.map(({ modifiedOn }) => modifiedOn)).apply(longestWait) : pulumi.output(0),
   );
   const certificate = new NetlifyCertificate(
-    `${name}-certificate`,
+    CERTIFICATE.nameIn(scope.name),
     {
       site: values.netlifySite,
       siteId: domain.siteId,
+      teamId: domain.teamId,
       hosts,
-      ...createOriginCertificate(name, hosts, parent),
+      ...createOriginCertificate(scope, hosts),
       replace: values.originCertificate === "replace",
       waitSeconds,
     },
-    { parent, dependsOn: isDnsFirst.apply((first) => (first ? records : [])) },
+    scope.replaceable({ dependsOn: isDnsFirst.apply((first) => (first ? records : [])) }),
   );
   return { records, installed: [certificate] };
 }

@@ -1,17 +1,20 @@
 import type * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import { parseArgs } from "../config/args.ts";
-import { readStored, type Stored } from "../state/stored.ts";
+import { GuardedComponent } from "../state/guarded.ts";
+import type { Scope } from "../state/scope.ts";
+import type { Stored } from "../state/stored.ts";
 import { installCertificate } from "./certificate.ts";
+import { DOMAIN } from "./children.ts";
 import { CloudflarePurge } from "./cloudflare/resources.ts";
 import { createRecords, createRules, createZoneSettings } from "./edge.ts";
-import { historyOf } from "./history.ts";
 import { NetlifyDomain } from "./netlify/resources.ts";
+import { destroyProbes } from "./preflight.ts";
 import { leavesEndpoint } from "./purge/handover.ts";
 import { createPurge, guardFunction, type Purge } from "./purge/index.ts";
 import { readRuleset, releaseRuleset } from "./ruleset.ts";
 import { purgerOf, type SiteValues, siteSettings, siteWarnings } from "./settings.ts";
-import { planZone } from "./zone.ts";
+import { planZone, type ZonePlan } from "./zone.ts";
 
 export interface CachedSiteArgs {
   /** An apex, which brings its www along, or a subdomain. */
@@ -46,6 +49,10 @@ export interface CachedSiteArgs {
   functionRegion?: string;
   /** Only for Google. Turn off where an organisation forbids grants to `allUsers`. @default true */
   grantPublicAccess?: boolean;
+  /** The stack whose records, rules and Netlify domain this one takes over. @default none: another stack's are refused */
+  takeOverFrom?: string;
+  /** Only for Google. The source buckets of a lost state, to deploy a second function beside. @default none */
+  deployBeside?: string[];
 }
 
 interface Parts {
@@ -56,10 +63,13 @@ interface Parts {
   purge?: Purge;
 }
 
-const TYPE = "shoestring:index:CachedSite";
+interface Findings {
+  plan: ZonePlan;
+  stored: Stored;
+}
 
 /** Cloudflare's DNS, TLS and cache in front of a Netlify site, purged on every deploy. */
-export class CachedSite extends pulumi.ComponentResource {
+export class CachedSite extends GuardedComponent<Findings> {
   readonly hosts: pulumi.Output<string[]>;
   readonly records: pulumi.Output<cloudflare.DnsRecord[]>;
   /** The zone's whole cache ruleset. It is only read: the site owns two of its rules. */
@@ -71,26 +81,28 @@ export class CachedSite extends pulumi.ComponentResource {
   readonly webhookSecret: pulumi.Output<string | undefined>;
 
   constructor(name: string, args: CachedSiteArgs, opts?: pulumi.ComponentResourceOptions) {
-    super(TYPE, name, {}, opts);
     const values = parseArgs(siteSettings, args, `CachedSite ${name}`);
-    const parts = readStored(TYPE, name, opts).then((stored) => createSite(name, values, stored, this));
+    super("shoestring:index:CachedSite", name, opts, {
+      async guard(scope, stored) {
+        if (purgerOf(values) === "google") await guardFunction(scope, values, stored);
+        return { plan: await planZone(scope, values, stored), stored };
+      },
+    });
+    const parts = this.findings.then((findings) => createSite(this.scope, values, findings));
     this.hosts = pulumi.output(parts.then(({ hosts }) => hosts));
     this.records = pulumi.output(parts.then(({ records }) => records));
     this.ruleset = pulumi.output(parts.then(({ ruleset }) => ruleset));
     this.netlifySiteId = pulumi.output(parts.then(({ siteId }) => siteId));
     this.webhookUrl = pulumi.output(parts.then(({ purge }) => purge?.url));
     this.webhookSecret = pulumi.secret(parts.then(({ purge }) => purge?.secret));
-    this.registerOutputs({ hosts: this.hosts });
   }
 }
 
 // Which resources exist depends on the zone. Its look-ups are awaited, so previews show every resource.
-async function createSite(name: string, values: SiteValues, stored: Stored, parent: pulumi.Resource): Promise<Parts> {
-  if (purgerOf(values) === "google") await guardFunction(name, stored, parent);
-  const plan = await planZone(name, values, historyOf(name, stored), parent);
-  const { zone, hosts, rulesetId, isZoneYoung, history, worker } = plan;
-  for (const warning of siteWarnings(values, zone.name)) pulumi.log.warn(warning, parent);
-  if (worker?.warning) pulumi.log.warn(worker.warning, parent);
+async function createSite(scope: Scope, values: SiteValues, { plan, stored }: Findings): Promise<Parts> {
+  const { name, parent } = scope;
+  const { zone, hosts, rulesetId, isZoneYoung, history, worker, holding, connection } = plan;
+  scope.warn([...siteWarnings(values, zone.name), ...(worker?.warning ? [worker.warning] : [])]);
 
   // First, so that no destroy after a failed up can take the whole ruleset.
   const released = history.wholeRulesetId && (await releaseRuleset(name, zone.id, history.wholeRulesetId, parent));
@@ -98,36 +110,44 @@ async function createSite(name: string, values: SiteValues, stored: Stored, pare
   // Adopted records stay at destroy, so Netlify has to go on answering for them.
   const retainOnDelete = plan.records.some(({ origin }) => origin.adopted);
   const before = history.domain;
-  const deployed = before && { siteId: before.siteId, removable: retainOnDelete ? [] : before.added };
+  const deployed = before && {
+    siteId: before.siteId,
+    teamId: before.teamId,
+    removable: retainOnDelete ? [] : before.added,
+  };
   const domain = new NetlifyDomain(
-    `${name}-domain`,
+    DOMAIN.nameIn(name),
     {
       site: values.netlifySite,
       domain: values.domain,
       hosts,
+      holding,
+      connection,
+      inherits: plan.records.some(({ standing }) => standing === "taking over") || undefined,
       deployed,
       originCertificate: values.originCertificate,
       hasCertificate: history.hasCertificate,
       isZoneYoung,
       purge: values.purge,
     },
-    { parent, retainOnDelete },
+    scope.replaceable({ retainOnDelete }),
   );
-  const { siteId } = domain;
+  const { siteId, teamId } = domain;
 
-  const purge = values.purge ? await createPurge(name, values, plan, siteId, stored, parent) : undefined;
+  const purge = values.purge ? await createPurge(scope, values, plan, domain, stored) : undefined;
 
   const createDns = (dependsOn: pulumi.Input<pulumi.Resource[]>): cloudflare.DnsRecord[] => {
     // A Worker takes seconds, so DNS can wait to see that the account accepts it.
-    const opts = pulumi.mergeOptions({ parent, dependsOn }, { dependsOn: worker && purge?.ready });
-    const settings = values.zoneSettings ? createZoneSettings(name, plan, opts) : [];
-    return createRecords(name, plan, pulumi.mergeOptions(opts, { dependsOn: settings }));
+    const opts = pulumi.mergeOptions({ dependsOn }, { dependsOn: worker && purge?.ready });
+    const settings = values.zoneSettings ? createZoneSettings(scope, plan, opts) : [];
+    return createRecords(scope, plan, pulumi.mergeOptions(opts, { dependsOn: settings }));
   };
-  const { records, installed } = installCertificate(name, values, plan, domain, createDns, parent);
+  const { records, installed } = installCertificate(scope, values, plan, domain, createDns);
 
   // Nothing is cached for a month until it can also be purged.
-  const rules = createRules(name, values, plan, parent, [domain, ...(purge?.hooks ?? [])]);
-  const ruleset = released || readRuleset(name, zone.id, rulesetId ?? rules.rulesetId, { parent, dependsOn: rules });
+  const rules = createRules(scope, values, plan, [domain, ...(purge?.hooks ?? [])]);
+  const ruleset =
+    released || readRuleset(name, zone.id, rulesetId ?? rules.rulesetId, scope.replaceable({ dependsOn: rules }));
   if (purge) {
     new CloudflarePurge(
       `${name}-purge-on-up`,
@@ -136,7 +156,7 @@ async function createSite(name: string, values: SiteValues, stored: Stored, pare
         selector: purge.selector,
         token: purge.token,
         isMinted: values.mintPurgeToken,
-        connection: plan.connection && { baseUrl: plan.connection.baseUrl },
+        connection: connection && { baseUrl: connection.baseUrl },
         // A record that is put back may have let another server's pages in. The API varies the time's fractions.
         cached: pulumi.all([
           rules.revision,
@@ -148,8 +168,15 @@ async function createSite(name: string, values: SiteValues, stored: Stored, pare
         // This covers what the old endpoint had yet to purge when the hooks moved.
         isDue: leavesEndpoint(history, Boolean(worker)) || undefined,
       },
-      { parent, dependsOn: [...records, ...installed, ...purge.hooks] },
+      scope.replaceable({ dependsOn: [...records, ...installed, ...purge.hooks] }),
     );
   }
+  const has = { worker: Boolean(worker), token: values.purge && values.mintPurgeToken };
+  scope.destroyAlsoNeeds({
+    connection,
+    netlify: { siteId, teamId },
+    cloudflare: destroyProbes(zone, rules.rulesetId, has),
+  });
+  scope.finish();
   return { hosts, records, ruleset, siteId, purge };
 }

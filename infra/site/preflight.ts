@@ -1,11 +1,12 @@
-// Asks Cloudflare what would otherwise make an up fail half-way: the plan's limit, and the token's permissions.
+// Asks Cloudflare what would otherwise make an up or a destroy fail half-way: the plan's limit, and the token's permissions.
 import * as pulumi from "@pulumi/pulumi";
-import { type Connection, cloudflare, persist } from "../clouds/cloudflare/api.ts";
+import { type Connection, cloudflare, retry } from "../clouds/cloudflare/api.ts";
 import { findDenials, probe, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import type { Zone } from "../clouds/cloudflare/lookups.ts";
 import { scriptPath, WORKERS_EDIT } from "./cloudflare/script.ts";
 import type { RulePlan } from "./rule-plan.ts";
 
+const TOKENS_EDIT = "Account / Account API Tokens / Edit";
 const FEWEST_RULES = 10;
 const RULE_LIMITS: Record<string, number> = { free: FEWEST_RULES, pro: 25, business: 50 };
 
@@ -23,7 +24,7 @@ export async function checkRuleLimit(
   if (added.length === 0 || count <= FEWEST_RULES || !pulumi.runtime.hasEngine()) return undefined;
   // The provider's look-up of the plan needs a billing permission. If this gives no answer, the API has the last word.
   const call = { method: "GET", path: `/zones/${zone.id}`, ifDenied: "" };
-  const found = await persist(() => cloudflare<{ plan?: { legacy_id?: string } }>(connection, call)).catch(
+  const found = await retry(() => cloudflare<{ plan?: { legacy_id?: string } }>(connection, call)).catch(
     () => undefined,
   );
   const plan = found?.plan?.legacy_id ?? "";
@@ -44,8 +45,28 @@ export function checkPermissions(zone: Zone, writes: Writes, connection: Connect
     // This one names the zone by a host, and lacks the signing request.
     writes.certificate &&
       probe("POST", "/certificates", "Zone / SSL and Certificates / Edit", { hostnames: [zone.name] }),
-    writes.token && probe("POST", `/accounts/${zone.account.id}/tokens`, "Account / Account API Tokens / Edit"),
+    writes.token && probe("POST", `/accounts/${zone.account.id}/tokens`, TOKENS_EDIT),
     writes.newWorker !== undefined && probe("PUT", scriptPath(zone.account.id, writes.newWorker), WORKERS_EDIT),
   ].filter((call) => call !== false);
   return findDenials(probes, connection);
+}
+
+/** No rule and no Worker is called this. */
+const NOTHING = "0".repeat(32);
+
+/** What a destroy tries before it deletes anything, by permission. */
+export function destroyProbes(
+  zone: Zone,
+  rulesetId: pulumi.Output<string>,
+  has: Record<"worker" | "token", boolean>,
+): Record<string, { method: string; path: pulumi.Input<string> }> {
+  const accountId = zone.account.id;
+  return {
+    "Zone / Cache Rules / Edit": {
+      method: "DELETE",
+      path: pulumi.interpolate`/zones/${zone.id}/rulesets/${rulesetId}/rules/${NOTHING}`,
+    },
+    ...(has.worker && { [WORKERS_EDIT]: { method: "DELETE", path: scriptPath(accountId, NOTHING) } }),
+    ...(has.token && { [TOKENS_EDIT]: { method: "POST", path: `/accounts/${accountId}/tokens` } }),
+  };
 }

@@ -8,7 +8,7 @@ import { known } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { CACHE_PHASE } from "./cache-rules.ts";
-import { RULESET } from "./history.ts";
+import { RULESET } from "./children.ts";
 
 /** Never for a ruleset that state holds as managed: this id differs from the stored one, so the engine would delete it. */
 export function readRuleset(
@@ -18,7 +18,7 @@ export function readRuleset(
   opts: pulumi.CustomResourceOptions,
 ): cloudflare.Ruleset {
   const ruleset = cloudflare.Ruleset.get(
-    `${name}-cache-rules`,
+    RULESET.nameIn(name),
     pulumi.interpolate`zones/${zoneId}/${id}`,
     undefined,
     opts,
@@ -37,10 +37,10 @@ export async function releaseRuleset(
   id: string,
   parent: pulumi.Resource,
 ): Promise<cloudflare.Ruleset> {
-  const provider = parent.getProvider(RULESET);
+  const provider = parent.getProvider(RULESET.type);
   const request = new messages.ReadResourceRequest()
-    .setType(RULESET)
-    .setName(`${name}-cache-rules`)
+    .setType(RULESET.type)
+    .setName(RULESET.nameIn(name))
     .setId(id)
     .setProperties(Struct.fromJavaScript({ id, zoneId }))
     .setParent(await known(parent.urn))
@@ -54,5 +54,5 @@ export async function releaseRuleset(
   });
   // With a URN the SDK takes what the engine has just read, and ignores the arguments.
   const ignored = { kind: "zone", name: "", phase: CACHE_PHASE };
-  return new cloudflare.Ruleset(`${name}-cache-rules`, ignored, { urn: response.getUrn() });
+  return new cloudflare.Ruleset(RULESET.nameIn(name), ignored, { urn: response.getUrn() });
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { googleRegion, regionRepairs } from "../clouds/google-regions.ts";
+import { deployBeside, takeOverFrom } from "../config/consents.ts";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
 import { domainName, duration, flag, input, list, matching, oneOf } from "../config/values.ts";
 import { bypassExpression, MAX_EXPRESSION_LENGTH } from "./cache-rules.ts";
@@ -55,6 +56,8 @@ export const siteSettings = defineSettings(
     purgeEverything: setting(flag.default(false), "false"),
     functionRegion: setting(googleRegion().default("us-central1"), "us-central1", { repairs: regionRepairs }),
     grantPublicAccess: setting(flag.default(true), "true"),
+    takeOverFrom,
+    deployBeside,
   },
   ({ domain = "", purge, mintPurgeToken, bypassPaths = [], bypassCookies = [] }, has) => {
     const problems: Problem[] = [];

@@ -1,20 +1,25 @@
 // Looks at the zone and at state before anything is created, and reports all that is in the way at once.
-import type * as pulumi from "@pulumi/pulumi";
+
 import type { Connection } from "../clouds/cloudflare/api.ts";
 import { connectionsOf } from "../clouds/cloudflare/connection.ts";
 import { ADDRESS_TYPES, findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
+import { type Holding, keyOf } from "../clouds/cloudflare/mark.ts";
 import { withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
+import { belongsTo, tokenFor } from "../clouds/cloudflare/record-plan.ts";
+import { ownerOf } from "../clouds/cloudflare/stored-record.ts";
+import type { Scope } from "../state/scope.ts";
+import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { Refusal } from "../support/refusal.ts";
-import type { History } from "./history.ts";
+import { type History, historyOf } from "./history.ts";
 import { hostsOf } from "./hosts.ts";
 import { findRuleset, findSslMode } from "./lookups.ts";
 import { TOO_SOON } from "./netlify/domain.ts";
 import { checkPermissions, checkRuleLimit, type Writes } from "./preflight.ts";
 import { asPreviewed } from "./previewed.ts";
 import { planWorker, type WorkerPlan } from "./purge/worker-plan.ts";
-import { planRecord, type RecordPlan } from "./record-plan.ts";
-import { planRules, type RulePlan } from "./rule-plan.ts";
+import { type HostPlan, planHost } from "./record-plan.ts";
+import { otherSiteIn, planRules, type RulePlan } from "./rule-plan.ts";
 import { purgerOf, type SiteValues } from "./settings.ts";
 
 /** How long resolvers may remember a domain's old name servers. */
@@ -27,10 +32,11 @@ export interface ZonePlan {
   target: string;
   /** Tells this site from every other, for what is in the zone and not in state. */
   siteKey: string;
+  holding: Holding;
   /** Only with a provider that was passed to the component. */
   connection?: Connection;
   history: History;
-  records: RecordPlan[];
+  records: HostPlan[];
   rulesetId?: string;
   rules: RulePlan;
   /** Only if a Worker purges. */
@@ -39,27 +45,23 @@ export interface ZonePlan {
   isZoneYoung: boolean;
 }
 
-export async function planZone(
-  name: string,
-  values: SiteValues,
-  history: History,
-  parent: pulumi.Resource,
-): Promise<ZonePlan> {
+export async function planZone(scope: Scope, values: SiteValues, stored: Stored): Promise<ZonePlan> {
+  const { name, parent } = scope;
+  const history = historyOf(stored);
   refuseBeforeUpgrade(name, history);
   const zone = await findZone(values.domain, parent);
   const hosts = hostsOf(values.domain, zone.name);
   refuseNewHosts(hosts, history);
   const target = `${values.netlifySite}.netlify.app`;
-  const siteKey = componentKey(name, hosts);
+  const siteKey = keyOf(stored.notes.token ?? componentKey(name, hosts));
   const { connection, direct } = await connectionsOf(parent);
   const awaitsCertificate = values.originCertificate !== "off" && !history.hasCertificate;
-  const context = { hosts, target, siteKey, history, awaitsCertificate, mayAdopt: values.adoptDnsRecords };
-  const [records, ruleset, sslMode, worker] = await Promise.all([
+  const [found, ruleset, sslMode, worker] = await Promise.all([
     Promise.all(
       hosts.map(async (host) => {
-        const found = await findRecords(zone.id, host, ADDRESS_TYPES, parent);
+        const atHost = await findRecords(zone.id, host, ADDRESS_TYPES, parent);
         const place = { zoneId: zone.id, host, ownId: history.record(host)?.id };
-        return planRecord(host, await withOwnRecord(found, place, direct), context);
+        return withOwnRecord(atHost, place, direct);
       }),
     ),
     findRuleset(zone.id, parent),
@@ -68,6 +70,11 @@ export async function planZone(
       ? planWorker(values, { accountId: zone.account.id, siteKey, history, connection: direct })
       : undefined,
   ]);
+  const owner = ownerOf(stored, tokenFor(siteKey, values.takeOverFrom, found.flat()), values.takeOverFrom);
+  scope.notes.token = owner.token;
+  const context = { hosts, target, siteKey, history, owner, awaitsCertificate, mayAdopt: values.adoptDnsRecords };
+  const servedBy = otherSiteIn(ruleset?.rules ?? [], context);
+  const records = hosts.map((host, index) => planHost(host, found[index] ?? [], { ...context, servedBy }));
   const wantsDrop = values.adoptCacheRules === "drop";
   const rules = planRules(ruleset?.rules ?? [], {
     ...context,
@@ -80,6 +87,7 @@ export async function planZone(
     hosts,
     target,
     siteKey,
+    holding: { zoneId: zone.id, hosts, token: owner.token },
     history,
     records,
     rulesetId: ruleset?.id,
@@ -96,6 +104,10 @@ export async function planZone(
     ["off", "flexible"].includes(sslMode) &&
       `The zone's SSL mode is ${sslMode}, which loops against Netlify's redirect to HTTPS. Make it Full (strict), or run: pulumi config set zoneSettings true`,
     ...records.map(({ problem }) => problem),
+    servedBy &&
+      servedBy !== owner.takeOverFrom &&
+      found.flat().length === 0 &&
+      belongsTo(`The cache rule for ${hosts.join(" and ")}`, servedBy, owner),
     // It could not be released, since that takes a read.
     history.wholeRulesetId &&
       history.wholeRulesetId !== ruleset?.id &&
@@ -131,9 +143,9 @@ function writesOf(
   awaitsCertificate: boolean,
 ): Writes {
   return {
-    records: records.some(({ host, comment = "" }) => {
+    records: records.some(({ host, claim }) => {
       const stored = history.record(host);
-      return !stored?.proxied || stored.content !== target || (stored.comment ?? "") !== comment;
+      return !stored?.proxied || stored.content !== target || (stored.comment ?? "") !== (claim?.comment ?? "");
     }),
     settings: values.zoneSettings && !history.hasSettings,
     certificate: awaitsCertificate,

@@ -1,27 +1,37 @@
 import * as pulumi from "@pulumi/pulumi";
-import { aimedAt } from "../support/aimed.ts";
 import { Refusal } from "../support/refusal.ts";
+import { Scope } from "./scope.ts";
 import { known, readStored, type Stored } from "./stored.ts";
 
 /** Throws a Refusal if the change from what is stored would lose something. */
-export type Guard<Findings = unknown> = (stored: Stored, component: pulumi.Resource) => Promise<Findings>;
+export type Guard<Findings = unknown> = (scope: Scope, stored: Stored) => Promise<Findings>;
+
+export interface Guarding<Findings> {
+  guard: Guard<Findings>;
+  /** A provider for the children, whose settings depend on what is stored. */
+  providerFor?(stored: Promise<Stored>): pulumi.ProviderResource | undefined;
+}
 
 /** A component whose children all wait for its guard, so that a refusal comes before any change. */
 export class GuardedComponent<Findings = unknown> extends pulumi.ComponentResource {
+  protected readonly scope: Scope;
   /** What the guard gave. It stays pending after a refusal, so that only the refusal is reported. */
   protected readonly findings: Promise<Findings>;
 
-  constructor(type: string, name: string, opts: pulumi.ComponentResourceOptions | undefined, guard: Guard<Findings>) {
-    const verdict = readStored(type, name, opts).then((stored) => ({ passed: guard(stored, this) }));
-    super(type, name, {}, pulumi.mergeOptions(opts, { dependsOn: pulumi.output(verdict).apply(() => []) }));
+  constructor(
+    type: string,
+    name: string,
+    opts: pulumi.ComponentResourceOptions | undefined,
+    { guard, providerFor }: Guarding<Findings>,
+  ) {
+    const stored = readStored(type, name, opts);
+    const provider = providerFor?.(stored);
+    const verdict = stored.then((state) => ({ passed: guard(this.scope, state) }));
+    const dependsOn = pulumi.output(verdict.then(({ passed }) => passed).then(() => []));
+    super(type, name, {}, pulumi.mergeOptions(opts, { dependsOn, providers: provider && [provider] }));
+    this.scope = new Scope(name, this, stored);
     this.findings = known(this.urn).then(async () => (await verdict).passed);
-  }
-
-  /** The SDK logs in order and waits for the URN, so a warning given at once would hold back the guard's refusal. */
-  protected warn(warnings: string[] | Promise<string[]>): void {
-    this.urn.apply(async () => {
-      for (const warning of await warnings) pulumi.log.warn(aimedAt(["--stack", pulumi.getStack()], warning), this);
-    });
+    this.registerOutputs(this.findings.then(() => ({ ...this.scope.notes })));
   }
 }
 

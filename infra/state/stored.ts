@@ -5,6 +5,7 @@ import type { InvokeResponse } from "@pulumi/pulumi/proto/provider_pb.js";
 import messages from "@pulumi/pulumi/proto/resource_pb.js";
 import { z } from "zod";
 import { Refusal } from "../support/refusal.ts";
+import type { Child } from "./child.ts";
 import { callMonitor, Struct, sentValue } from "./monitor.ts";
 
 /** Built into the engine, and wrapped by no SDK. */
@@ -14,11 +15,34 @@ const ATTEMPTS = 10;
 
 const state = z.object({ outputs: z.record(z.string(), z.object({ outputs: z.unknown() })) });
 
+/** Of a component's state. Formats 1 and 2 stored no number. */
+export const FORMAT = 3;
+
+const notes = z
+  .object({
+    format: z.number(),
+    /** The AWS account that the component is in. */
+    account: z.string(),
+    /** Its AWS resources have its tags. */
+    isTagged: z.boolean(),
+    /** What its Cloudflare records are marked with. */
+    token: z.string(),
+    /** Its bucket has a name that Pulumi did not make up, and would not keep by itself. */
+    hasOwnName: z.boolean(),
+  })
+  .partial();
+
+/** What a component stores about itself, as its own outputs. */
+export type Notes = z.output<typeof notes>;
+
+/** Undefined always means that state has no such resource. One that does not fit its schema stops the run. */
 export interface Stored {
-  /** The outputs of the component's child, if it is in state and they fit `schema`. */
-  child<Outputs>(type: string, name: string, schema: z.ZodType<Outputs>): Outputs | undefined;
-  /** The same for all children of that type in every component of this kind, by name. */
-  cousins<Outputs>(type: string, schema: z.ZodType<Outputs>): [name: string, outputs: Outputs][];
+  notes: Notes;
+  child<Outputs>(child: Child<Outputs>): Outputs | undefined;
+  /** The same for the children of that type in every component of this kind, by name. */
+  siblingsOfType<Outputs>(child: Child<Outputs>): [name: string, outputs: Outputs][];
+  /** The outputs of the component's children whose type starts like this. */
+  childrenOf(typePrefix: string): Record<string, unknown>[];
 }
 
 /** For an output that is known in previews too. */
@@ -43,21 +67,42 @@ export async function readStored(
   const isFormer = (urn: string): boolean => formerly.some((former) => urn.endsWith(`${type}::${former}`));
   const urn = current in resources ? current : (urns.find(isFormer) ?? current);
   const storedName = nameIn(urn);
-  const parse = <Outputs>(key: string, schema: z.ZodType<Outputs>): Outputs | undefined =>
-    schema.safeParse(
-      pulumi.runtime.unwrapRpcSecret(pulumi.runtime.deserializeProperty(resources[key]?.outputs ?? null)),
-    ).data;
+  const parse = <Outputs>(key: string, schema: z.ZodType<Outputs>): Outputs => {
+    const outputs = pulumi.runtime.deserializeProperty(resources[key]?.outputs ?? {});
+    const { success, data, error } = schema.safeParse(pulumi.runtime.unwrapRpcSecret(outputs));
+    if (success) return data;
+    const fields = error.issues.map(({ path }) => path.join(".")).join(", ");
+    throw new Refusal(
+      `Nothing was changed: the state of ${nameIn(key)} has no valid ${fields}, so this cannot tell what a change would lose. Its creation may have failed, or the state was edited. To read it again, run: pulumi refresh`,
+    );
+  };
+  const own = parse(urn, notes);
+  if ((own.format ?? 0) > FORMAT) {
+    throw new Refusal(
+      `Nothing was changed: a later release of shoestring-infra stored ${storedName} in format ${own.format}, and this one reads up to format ${FORMAT}. Upgrade it.`,
+    );
+  }
+  const under = `${urn.slice(0, -`::${storedName}`.length)}$`;
   return {
-    child(childType, childName, schema) {
+    notes: own,
+    child({ type: childType, nameIn: childNameIn, outputs }) {
+      const childName = childNameIn(name);
       // As in the engine, a child that is named after its parent is renamed with it.
       const storedChild = childName.startsWith(name) ? storedName + childName.slice(name.length) : childName;
-      return parse(`${urn.slice(0, -`::${storedName}`.length)}$${childType}::${storedChild}`, schema);
+      const key = `${under}${childType}::${storedChild}`;
+      return key in resources ? parse(key, outputs) : undefined;
     },
-    cousins: (childType, schema) =>
-      urns.flatMap((key) => {
-        const outputs = key.includes(`${type}$${childType}::`) && parse(key, schema);
-        return outputs ? [[nameIn(key), outputs]] : [];
-      }),
+    siblingsOfType: ({ type: childType, outputs }) =>
+      urns.filter((key) => key.includes(`${type}$${childType}::`)).map((key) => [nameIn(key), parse(key, outputs)]),
+    childrenOf(typePrefix) {
+      // A child's URN has its parent's type and not its name, so of two components the longer name that fits wins.
+      const longer = urns.filter((key) => key.startsWith(`${urn}-`)).map((key) => `${nameIn(key)}-`);
+      const isOwn = (child: string): boolean =>
+        child.startsWith(`${storedName}-`) && !longer.some((prefix) => child.startsWith(prefix));
+      return urns
+        .filter((key) => key.startsWith(under + typePrefix) && isOwn(nameIn(key)))
+        .map((key) => parse(key, z.looseObject({})));
+    },
   };
 }
 

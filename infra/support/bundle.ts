@@ -3,7 +3,8 @@ import { projectPath } from "./project.ts";
 
 /**
  * One script from a source file of this package, for code that runs outside the program.
- * Minifying drops paths and comments, so the text is the same on every machine.
+ * It has no paths or comments, so the text is the same on every machine. Names stay as they are: esbuild picks short
+ * ones by counting the letters of all that it reads, so an edit to unused code would change them.
  */
 export async function bundle(entry: string, format: "cjs" | "esm" = "cjs"): Promise<string> {
   const { outputFiles } = await build({
@@ -12,7 +13,8 @@ export async function bundle(entry: string, format: "cjs" | "esm" = "cjs"): Prom
     platform: "node",
     format,
     target: "node20",
-    minify: true,
+    minifyWhitespace: true,
+    minifySyntax: true,
     tsconfigRaw: { compilerOptions: { alwaysStrict: true } },
     write: false,
   });

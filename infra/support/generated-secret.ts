@@ -1,7 +1,14 @@
 import * as pulumi from "@pulumi/pulumi";
 
 /** Keeps the first value it is ever given, encrypted in state. Pass a fresh random one on every run. */
-export function generatedSecret(name: string, fresh: string, parent: pulumi.Resource): pulumi.Output<string> {
-  const stash = new pulumi.Stash(name, { input: pulumi.secret(fresh) }, { parent, ignoreChanges: ["input"] });
+export function generatedSecret(
+  name: string,
+  fresh: string,
+  opts: pulumi.CustomResourceOptions,
+): pulumi.Output<string> {
+  // A saved plan would hold the preview's random value, and refuse the update's.
+  const isPlanned = pulumi.runtime.isDryRun() && pulumi.runtime.hasEngine();
+  const input = pulumi.secret(isPlanned ? pulumi.runtime.unknownValue : fresh);
+  const stash = new pulumi.Stash(name, { input }, { ...opts, ignoreChanges: ["input"] });
   return pulumi.secret(stash.output.apply(String));
 }

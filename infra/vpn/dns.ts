@@ -1,13 +1,20 @@
 // The record for `hostname` in the user's Cloudflare zone.
 import * as aws from "@pulumi/aws";
-import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
-import { z } from "zod";
+import { connectionsOf } from "../clouds/cloudflare/connection.ts";
 import { ADDRESS_TYPES, findRecords, findZone } from "../clouds/cloudflare/lookups.ts";
-import { RECORD } from "../clouds/cloudflare/record.ts";
+import { markIn } from "../clouds/cloudflare/mark.ts";
+import { createOwnedRecord, withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
+import type { ZoneRecord } from "../clouds/cloudflare/record.ts";
+import { inTheWay, ownMark, planRecord, tokenFor } from "../clouds/cloudflare/record-plan.ts";
+import { ownerOf, removalAt, storedRecord } from "../clouds/cloudflare/stored-record.ts";
+import { sentValue } from "../state/monitor.ts";
+import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
+import { componentKey } from "../support/component-key.ts";
 import { Refusal } from "../support/refusal.ts";
-import { quote } from "../support/text.ts";
+import { DNS_SLOT } from "./children.ts";
+import type { VpnValues } from "./settings.ts";
 
 /** The least that Cloudflare allows. */
 const TTL_SECONDS = 60;
@@ -18,52 +25,58 @@ const NO_ADDRESS = "192.0.2.1";
 export type CreateRecord = (
   instance: aws.ec2.Instance,
   elasticIp: pulumi.Output<string> | undefined,
-) => { zoneId: string; id: pulumi.Output<string> };
+) => Promise<{ zoneId: string; id: pulumi.Output<string>; mark: string }>;
 
 /** Refuses a name that is in use. */
-export async function planRecord(
-  name: string,
-  hostname: string,
+export async function planHostname(
+  scope: Scope,
+  host: string,
+  { elasticIp: isFixed, takeOverFrom }: VpnValues,
   stored: Stored,
-  parent: pulumi.Resource,
 ): Promise<CreateRecord> {
-  const zone = await findZone(hostname, parent);
-  const own = stored.child(RECORD, `${name}-dns`, z.object({ id: z.string() }));
-  const foreign = (await findRecords(zone.id, hostname, ADDRESS_TYPES, parent)).find(({ id }) => id !== own?.id);
-  if (foreign) {
-    throw new Refusal(
-      `Nothing was changed: ${hostname} already has a record (${foreign.type} ${quote(foreign.content)}) that this stack does not own. Set hostname to an unused name, or delete that record in Cloudflare's dashboard.`,
-    );
-  }
+  const { name, parent } = scope;
+  const [zone, { connection, direct }] = await Promise.all([findZone(host, parent), connectionsOf(parent)]);
+  const zoneId = zone.id;
+  const earlier = storedRecord(stored, DNS_SLOT);
+  const own = earlier?.zoneId === zoneId ? earlier : undefined;
+  const removal = stored.child(removalAt(DNS_SLOT));
+  const atHost = await findRecords(zoneId, host, ADDRESS_TYPES, parent);
+  const found = await withOwnRecord(atHost, { zoneId, host, ownId: own?.id }, direct);
+  const owner = ownerOf(stored, tokenFor(componentKey(name, "hostname"), takeOverFrom, found), takeOverFrom);
+  scope.notes.token = owner.token;
+  const fits = ({ type, comment }: ZoneRecord): boolean => type === "A" && markIn(comment) !== undefined;
+  const plan = planRecord({ host, type: "A", stored: own, fits, moves: !isFixed }, found, owner);
+  const rivals = atHost.filter((record) => record !== plan.record);
+  const problem =
+    plan.problem ??
+    (plan.standing === "taken over" ? `${plan.conflict} Remove hostname, or destroy this stack.` : plan.conflict) ??
+    (rivals.length > 0 &&
+      `${host} already has a record (${inTheWay(rivals, owner)}) that this stack does not own. Set hostname to an unused name, or delete that record in Cloudflare's dashboard.`);
+  if (problem) throw new Refusal(`Nothing was changed: ${problem}`);
   if (zone.status !== "active") {
     throw new Refusal(
-      `Nothing was changed: the zone ${zone.name} is ${zone.status}, so clients could not look ${hostname} up. Move its name servers to Cloudflare, and run this again once it is active.`,
+      `Nothing was changed: the zone ${zone.name} is ${zone.status}, so clients could not look ${host} up. Move its name servers to Cloudflare, and run this again once it is active.`,
     );
   }
-  return (instance, elasticIp) => {
-    const record = new cloudflare.DnsRecord(
-      `${name}-dns`,
-      {
-        zoneId: zone.id,
-        name: hostname,
-        type: "A",
-        content: elasticIp ?? addressNow(instance, parent),
-        // Cloudflare's proxy carries only HTTP.
-        proxied: false,
-        ttl: TTL_SECONDS,
-      },
-      {
-        parent,
-        // Each `vpn start` sets it.
-        ignoreChanges: elasticIp ? [] : ["content"],
-        // A new instance or type has a new address. For a new name, an update would bring back the one in state.
-        replacementTrigger: elasticIp
-          ? hostname
-          : pulumi.interpolate`${hostname} ${instance.id} ${instance.instanceType}`,
-        deleteBeforeReplace: true,
-      },
+  if (plan.warning) scope.warn([plan.warning]);
+  const mark = ownMark(owner);
+  // Format 2 gave the record neither a mark nor a removal.
+  const comment = removal || plan.warning ? plan.claim?.comment : (plan.claim?.comment ?? mark);
+
+  return async (instance, elasticIp) => {
+    // Without an Elastic IP, each `vpn start` sets the address. Pulumi does so only for a new name, instance or type.
+    const serves = elasticIp ? undefined : pulumi.interpolate`${host} ${instance.id} ${instance.instanceType}`;
+    const isSame = serves && plan.standing === "own" && removal?.serves === (await sentValue(serves));
+    const content = elasticIp ?? (isSame && removal ? removal.target : addressNow(instance, parent));
+    const record = createOwnedRecord(
+      scope,
+      DNS_SLOT,
+      // Cloudflare's proxy carries only HTTP.
+      { zoneId, name: host, type: "A", content, proxied: false, ttl: TTL_SECONDS },
+      { ...plan.claim, comment, connection, serves },
+      { ignoreChanges: isSame ? ["content", "comment"] : [] },
     );
-    return { zoneId: zone.id, id: record.id };
+    return { zoneId, id: record.id, mark };
   };
 }
 

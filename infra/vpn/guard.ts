@@ -1,10 +1,14 @@
 // Compares the settings with what is deployed, before anything changes.
+
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
-import { z } from "zod";
 import { refuseNewRegion } from "../clouds/aws.ts";
+import { tagsOf } from "../clouds/aws-tags.ts";
+import { findLost, refuseSecond } from "../state/lost.ts";
+import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
+import { ADDRESS, INSTANCE, VPC } from "./children.ts";
 import type { CreateRecord } from "./dns.ts";
 import { architectureOf } from "./instance-types.ts";
 import type { VpnValues } from "./settings.ts";
@@ -21,18 +25,12 @@ const MOVE =
 const UPGRADE =
   "The server's scripts are new, so this replaces the instance once, and the VPN is down for the minutes that the new one takes to set itself up.";
 
-const storedInstance = z.object({ instanceType: z.string(), ami: z.string(), userData: z.string() });
-
-export async function guardVpn(
-  name: string,
-  values: VpnValues,
-  stored: Stored,
-  parent: pulumi.Resource,
-): Promise<Findings> {
-  const vpc = stored.child("aws:ec2/vpc:Vpc", `${name}-vpc`, z.object({ region: z.string() }));
-  await refuseNewRegion(vpc?.region, MOVE, parent);
-  const instance = stored.child("aws:ec2/instance:Instance", `${name}-instance`, storedInstance);
-  const address = stored.child("aws:ec2/eip:Eip", `${name}-address`, z.object({ publicIp: z.string() }))?.publicIp;
+export async function guardVpn(scope: Scope, values: VpnValues, stored: Stored): Promise<Findings> {
+  const { parent } = scope;
+  await refuseNewRegion(stored.child(VPC)?.region, MOVE, parent);
+  const instance = stored.child(INSTANCE);
+  if (!instance) await refuseSecondServer(scope, values, stored);
+  const address = stored.child(ADDRESS)?.publicIp;
   const { instanceType, ami, elasticIp, hostname } = values;
 
   const architecture = architectureOf(instanceType);
@@ -44,7 +42,7 @@ export async function guardVpn(
   const [freePlan, createRecord] = await Promise.all([
     instance?.instanceType !== instanceType && freePlanWarning(instanceType, instance?.instanceType, parent),
     // Imported here, so that no other VPN needs Cloudflare's SDK installed.
-    hostname ? (await import("./dns.ts")).planRecord(name, hostname, stored, parent) : undefined,
+    hostname ? (await import("./dns.ts")).planHostname(scope, hostname, values, stored) : undefined,
   ]);
   const warnings = [
     instance &&
@@ -54,6 +52,34 @@ export async function guardVpn(
     freePlan,
   ];
   return { warnings: warnings.filter((warning) => typeof warning === "string"), createRecord };
+}
+
+/** With its VPC in state, the first one is from an up that was killed. */
+async function refuseSecondServer(scope: Scope, { deployBeside }: VpnValues, stored: Stored): Promise<void> {
+  const { name, parent } = scope;
+  const vpcIdOf = ({ arn }: { arn: string }): string => arn.replace(/.*\//, "");
+  const vpc = stored.child(VPC);
+  const lost = await findLost(scope, {
+    what: "server",
+    permission: "ec2:DescribeVpcs and ec2:DescribeInstances",
+    async find() {
+      if (vpc) {
+        const filters = [{ name: "vpc-id", values: [vpcIdOf(vpc)] }];
+        const instanceStateNames = ["pending", "running", "stopping", "stopped"];
+        return (
+          (await aws.ec2.getInstances({ instanceTags: tagsOf(name), filters, instanceStateNames }, { parent })).ids ??
+          []
+        );
+      }
+      const inState = stored.siblingsOfType(VPC).map(([, sibling]) => vpcIdOf(sibling));
+      const { ids } = await aws.ec2.getVpcs({ tags: tagsOf(name) }, { parent });
+      return (ids ?? []).filter((id) => !inState.includes(id));
+    },
+  });
+  const otherwise = vpc
+    ? "Otherwise terminate that instance in the EC2 console, and run this again."
+    : "Otherwise its users' keys are lost. In the AWS console, terminate its instance, release its Elastic IP and delete that VPC, and run this again.";
+  refuseSecond("server", lost, deployBeside, otherwise);
 }
 
 function addressWarning(address: string, { hostname }: VpnValues, hadPptp = false): string {

@@ -1,8 +1,12 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { onAws, type Tagged } from "../clouds/aws-account.ts";
+import { type Tags, tagsOf } from "../clouds/aws-tags.ts";
 import { parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
+import type { Scope } from "../state/scope.ts";
 import { mapValues } from "../support/records.ts";
+import { ADDRESS } from "./children.ts";
 import { type Findings, guardVpn } from "./guard.ts";
 import { createInstance } from "./instance.ts";
 import { createNetwork } from "./network.ts";
@@ -52,10 +56,14 @@ export interface MicroVpnArgs {
   availabilityZone?: string;
   /** A Debian 13 image. @default the newest when the instance is created */
   ami?: string;
+  /** The stack whose record for `hostname` this one takes over. @default none: another stack's is refused */
+  takeOverFrom?: string;
+  /** The VPCs or instances of a lost state, to deploy a second server beside. @default none */
+  deployBeside?: string[];
 }
 
 /** A PPTP and WireGuard server on one small EC2 instance. */
-export class MicroVpn extends GuardedComponent<Findings> {
+export class MicroVpn extends GuardedComponent<Findings & Tagged> {
   readonly vpc: aws.ec2.Vpc;
   readonly securityGroup: aws.ec2.SecurityGroup;
   readonly instance: aws.ec2.Instance;
@@ -64,8 +72,8 @@ export class MicroVpn extends GuardedComponent<Findings> {
    * Pulumi last saw, which is empty if the server was stopped.
    */
   readonly address: pulumi.Output<string>;
-  /** Cloudflare's ids for the record of `hostname`. */
-  readonly dnsRecord: pulumi.Output<{ zoneId: string; id: string } | undefined>;
+  /** Cloudflare's ids for the record of `hostname`, and the comment that marks it as the stack's. */
+  readonly dnsRecord: pulumi.Output<{ zoneId: string; id: string; mark: string } | undefined>;
   /** What `verify` shakes hands with. Secret, and undefined with `wireguard` off. */
   readonly probe: pulumi.Output<VpnProbe | undefined>;
   /** What each user needs to connect. Secret. */
@@ -73,34 +81,52 @@ export class MicroVpn extends GuardedComponent<Findings> {
 
   constructor(name: string, args: MicroVpnArgs, opts?: pulumi.ComponentResourceOptions) {
     const values = parseArgs(vpnSettings, args, `MicroVpn ${name}`);
-    super("shoestring:index:MicroVpn", name, opts, (stored, component) => guardVpn(name, values, stored, component));
-    this.warn(this.findings.then(({ warnings }) => [...vpnWarnings(values), ...warnings]));
+    const guarding = onAws(name, opts, {
+      kind: "vpn",
+      tagActions: ["iam:TagRole", "iam:TagInstanceProfile", "ssm:AddTagsToResource"],
+      guard: (scope, stored) => guardVpn(scope, values, stored),
+    });
+    super("shoestring:index:MicroVpn", name, opts, guarding);
+    const { scope, findings } = this;
+    scope.warn(findings.then(({ warnings }) => [...vpnWarnings(values), ...warnings]));
 
-    const network = createNetwork(name, values, this);
-    const parameters = createParameters(name, values, network.vpc, this);
+    // Naming them has always needed ec2:CreateTags.
+    const ec2Tags = { Name: name, ...tagsOf(name) };
+    const network = createNetwork(scope, values, ec2Tags);
+    const parameters = createParameters(
+      scope,
+      values,
+      network.vpc,
+      findings.then(({ tags }) => tags),
+    );
     this.vpc = network.vpc;
     this.securityGroup = network.securityGroup;
-    this.instance = createInstance(name, values, network, parameters, this);
+    this.instance = createInstance(scope, values, network, parameters, ec2Tags);
 
-    const elasticIp = values.elasticIp ? attachElasticIp(name, this.instance, this) : undefined;
+    const elasticIp = values.elasticIp ? attachElasticIp(scope, this.instance, ec2Tags) : undefined;
     this.address = elasticIp ?? pulumi.output(values.hostname ?? this.instance.publicIp);
-    this.dnsRecord = pulumi.output(this.findings.then(({ createRecord }) => createRecord?.(this.instance, elasticIp)));
+    const record = findings.then(({ createRecord }) => createRecord?.(this.instance, elasticIp));
+    this.dnsRecord = pulumi.output(record);
     this.probe = parameters.probe;
     this.clients = pulumi.secret(
       pulumi
         .all([values.hostname ?? this.address, pulumi.output(parameters.credentials)])
         .apply(([server, credentials]) => mapValues(credentials, (held, user) => ({ user, server, ...held }))),
     );
-    this.registerOutputs();
+    record.then(() => scope.finish());
   }
 }
 
-function attachElasticIp(name: string, instance: aws.ec2.Instance, parent: pulumi.Resource): pulumi.Output<string> {
-  const elasticIp = new aws.ec2.Eip(`${name}-address`, { domain: "vpc", tags: { Name: name } }, { parent });
+function attachElasticIp(scope: Scope, instance: aws.ec2.Instance, tags: Tags): pulumi.Output<string> {
+  const elasticIp = new aws.ec2.Eip(
+    ADDRESS.nameIn(scope.name),
+    { domain: "vpc", tags },
+    scope.precious({ because: "client files hold the address, and it would be gone for good" }),
+  );
   new aws.ec2.EipAssociation(
-    `${name}-address-link`,
+    `${scope.name}-address-link`,
     { allocationId: elasticIp.allocationId, instanceId: instance.id },
-    { parent, deleteBeforeReplace: true },
+    scope.deletedFirst(),
   );
   return elasticIp.publicIp;
 }

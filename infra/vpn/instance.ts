@@ -1,6 +1,9 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { lookUp } from "../clouds/aws.ts";
+import type { Tags } from "../clouds/aws-tags.ts";
+import type { Scope } from "../state/scope.ts";
+import { INSTANCE } from "./children.ts";
 import { type Architecture, architectureOf } from "./instance-types.ts";
 import type { Network } from "./network.ts";
 import type { Parameters } from "./parameters.ts";
@@ -10,19 +13,20 @@ import { renderUserData } from "./user-data.ts";
 const DEBIAN_ACCOUNT = "136693071363";
 
 export function createInstance(
-  name: string,
+  scope: Scope,
   values: VpnValues,
   network: Network,
   parameters: Parameters,
-  parent: pulumi.Resource,
+  tags: Tags,
 ): aws.ec2.Instance {
+  const { name, parent } = scope;
   const keyPair = values.sshPublicKey
-    ? new aws.ec2.KeyPair(`${name}-ssh`, { publicKey: values.sshPublicKey }, { parent })
+    ? new aws.ec2.KeyPair(`${name}-ssh`, { publicKey: values.sshPublicKey, tags }, scope.replaceable())
     : undefined;
   const { pptp, wireguard } = values;
   const architecture = architectureOf(values.instanceType);
   return new aws.ec2.Instance(
-    `${name}-instance`,
+    INSTANCE.nameIn(name),
     {
       ami: values.ami ?? newestDebian(architecture, parent),
       instanceType: network.instanceType,
@@ -39,15 +43,14 @@ export function createInstance(
         .apply(([region, parameterPath]) => renderUserData({ region, parameterPath, pptp, wireguard })),
       // cloud-init runs user-data once for each instance, so a restart would not apply a change.
       userDataReplaceOnChange: true,
-      tags: { Name: name },
+      tags,
     },
-    {
-      parent,
+    scope.replaceable({
       dependsOn: [network.online, parameters.readPolicy, ...parameters.neededAtBoot],
       ignoreChanges: values.ami ? [] : ["ami"],
       // An instance that loses its Elastic IP gets another address only minutes after the run, too late for the outputs.
       replacementTrigger: `${architecture}, ${values.elasticIp ? "elastic" : "automatic"} address`,
-    },
+    }),
   );
 }
 

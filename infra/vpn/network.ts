@@ -1,8 +1,11 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { lookUp } from "../clouds/aws.ts";
+import type { Tags } from "../clouds/aws-tags.ts";
+import type { Scope } from "../state/scope.ts";
 import { Refusal } from "../support/refusal.ts";
 import { VPC_RANGE } from "./addresses.ts";
+import { VPC } from "./children.ts";
 import { ingressRules } from "./ports.ts";
 import type { VpnValues } from "./settings.ts";
 
@@ -17,10 +20,12 @@ export interface Network {
 }
 
 /** A VPC of its own, because an account may have no default one. */
-export function createNetwork(name: string, values: VpnValues, parent: pulumi.Resource): Network {
+export function createNetwork(scope: Scope, values: VpnValues, tags: Tags): Network {
+  const { name, parent } = scope;
   const zones = zonesOffering(values, parent);
-  const vpc = new aws.ec2.Vpc(`${name}-vpc`, { cidrBlock: VPC_RANGE, tags: { Name: name } }, { parent });
-  const gateway = new aws.ec2.InternetGateway(`${name}-gateway`, { vpcId: vpc.id }, { parent });
+  const holdsServer = scope.precious({ because: "the server and its address cannot move to another" });
+  const vpc = new aws.ec2.Vpc(VPC.nameIn(name), { cidrBlock: VPC_RANGE, tags }, holdsServer);
+  const gateway = new aws.ec2.InternetGateway(`${name}-gateway`, { vpcId: vpc.id, tags }, holdsServer);
   const subnet = new aws.ec2.Subnet(
     `${name}-subnet`,
     {
@@ -30,19 +35,20 @@ export function createNetwork(name: string, values: VpnValues, parent: pulumi.Re
       // changed whenever the instance is stopped.
       mapPublicIpOnLaunch: true,
       availabilityZone: zones.apply(([first]) => values.availabilityZone ?? first),
+      tags,
     },
     // A zone that starts to offer the type must not move the server. A new subnet needs the old one's range.
-    { parent, ignoreChanges: values.availabilityZone ? [] : ["availabilityZone"], deleteBeforeReplace: true },
+    scope.deletedFirst({ ignoreChanges: values.availabilityZone ? [] : ["availabilityZone"] }),
   );
   const routes = new aws.ec2.RouteTable(
     `${name}-routes`,
-    { vpcId: vpc.id, routes: [{ cidrBlock: "0.0.0.0/0", gatewayId: gateway.id }] },
-    { parent },
+    { vpcId: vpc.id, routes: [{ cidrBlock: "0.0.0.0/0", gatewayId: gateway.id }], tags },
+    scope.replaceable(),
   );
   const online = new aws.ec2.RouteTableAssociation(
     `${name}-subnet-routes`,
     { subnetId: subnet.id, routeTableId: routes.id },
-    { parent },
+    scope.deletedFirst(),
   );
   const securityGroup = new aws.ec2.SecurityGroup(
     `${name}-firewall`,
@@ -50,8 +56,9 @@ export function createNetwork(name: string, values: VpnValues, parent: pulumi.Re
       vpcId: vpc.id,
       ingress: ingressRules(values),
       egress: [{ protocol: "-1", fromPort: 0, toPort: 0, cidrBlocks: ["0.0.0.0/0"] }],
+      tags,
     },
-    { parent },
+    scope.replaceable(),
   );
   // A new type is applied by stopping the instance, so one that its zone lacks would leave it stopped.
   const instanceType = pulumi.all([zones, subnet.availabilityZone]).apply(([offering, zone]) => {

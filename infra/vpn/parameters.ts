@@ -1,7 +1,11 @@
 // Secrets, and settings that can change on a running server, reach it through Parameter Store.
+
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import type { Tags } from "../clouds/aws-tags.ts";
 import { checkedSecret } from "../config/args.ts";
+import type { Scope } from "../state/scope.ts";
+import { known } from "../state/stored.ts";
 import { generatedSecret } from "../support/generated-secret.ts";
 import { tunnelAddress } from "./addresses.ts";
 import { publicKeyOf, randomKey, randomPassword } from "./keys.ts";
@@ -19,33 +23,39 @@ export interface Parameters {
 }
 
 export function createParameters(
-  name: string,
+  scope: Scope,
   values: VpnValues,
   vpc: aws.ec2.Vpc,
-  parent: pulumi.Resource,
+  tags: Promise<Tags | undefined>,
 ): Parameters {
+  const { name } = scope;
   // The VPC's id keeps two stacks in one account apart.
   const path = pulumi.interpolate`/shoestring-vpn/${vpc.id}`;
   // One at a time: Parameter Store answers writes side by side with TooManyUpdates, which the provider does not retry.
-  let previous: aws.ssm.Parameter | undefined;
+  // Each waits for the one before and does not depend on it, so that it can be targeted alone.
+  let turn: Promise<pulumi.Resource[]> = Promise.resolve([]);
   const store = (suffix: string, leaf: string, value: object): aws.ssm.Parameter => {
-    previous = new aws.ssm.Parameter(
+    const parameter = new aws.ssm.Parameter(
       `${name}-${suffix}`,
       {
         name: pulumi.interpolate`${path}/${leaf}`,
         type: "SecureString",
         value: pulumi.secret(pulumi.jsonStringify(value)),
+        // The path is this stack's alone, so one that is there is from an up that was killed.
+        overwrite: true,
+        tags,
       },
-      { parent, dependsOn: previous },
+      scope.deletedFirst({ dependsOn: turn }),
     );
-    return previous;
+    turn = known(parameter.urn).then(() => []);
+    return parameter;
   };
 
   // Keys and passwords exist whichever protocols are on, so that switching one off and on again keeps them.
-  const serverKey = generatedSecret(`${name}-server-key`, randomKey(), parent);
+  const serverKey = generatedSecret(`${name}-server-key`, randomKey(), scope.replaceable());
   const server = store("server", "server", { privateKey: serverKey });
   const serverPublicKey = serverKey.apply(publicKeyOf);
-  const probeKey = generatedSecret(`${name}-probe-key`, randomKey(), parent);
+  const probeKey = generatedSecret(`${name}-probe-key`, randomKey(), scope.replaceable());
   const { dnsServers, mtu, idleMinutes } = values;
   const ports = wireguardPorts(values);
   const settings = store("settings", "settings", {
@@ -59,11 +69,11 @@ export function createParameters(
 
   // One parameter for each user stays far below the 4 KB limit however many there are.
   const credentials = values.users.map((user) => {
-    const privateKey = generatedSecret(`${name}-key-${user}`, randomKey(), parent);
+    const privateKey = generatedSecret(`${name}-key-${user}`, randomKey(), scope.replaceable());
     const own = ownPasswords.get(user);
     const password =
       own === undefined
-        ? generatedSecret(`${name}-password-${user}`, randomPassword(), parent)
+        ? generatedSecret(`${name}-password-${user}`, randomPassword(), scope.replaceable())
         : checkedSecret(own, pptpPassword, `The password of ${user}`);
     const address = tunnelAddress(user, "wireguard");
     store(`user-${user}`, `users/${user}`, {
@@ -82,22 +92,23 @@ export function createParameters(
     neededAtBoot: [server, settings],
     credentials: Object.fromEntries(credentials),
     probe: pulumi.secret(values.wireguard ? { privateKey: probeKey, serverPublicKey, ports } : undefined),
-    ...createReader(name, path, vpc, parent),
+    ...createReader(scope, path, vpc, tags),
   };
 }
 
 function createReader(
-  name: string,
+  scope: Scope,
   path: pulumi.Output<string>,
   vpc: aws.ec2.Vpc,
-  parent: pulumi.Resource,
+  tags: Promise<Tags | undefined>,
 ): Pick<Parameters, "instanceProfile" | "readPolicy"> {
+  const { name } = scope;
   const policy = (statement: object): pulumi.Output<string> =>
     pulumi.jsonStringify({ Version: "2012-10-17", Statement: [{ Effect: "Allow", ...statement }] });
   const role = new aws.iam.Role(
     `${name}-role`,
-    { assumeRolePolicy: policy({ Action: "sts:AssumeRole", Principal: { Service: "ec2.amazonaws.com" } }) },
-    { parent },
+    { assumeRolePolicy: policy({ Action: "sts:AssumeRole", Principal: { Service: "ec2.amazonaws.com" } }), tags },
+    scope.replaceable(),
   );
   const pathArn = pulumi.all([vpc.arn, path]).apply(([arn, prefix]) => {
     const [, partition, , region, account] = arn.split(":");
@@ -109,10 +120,10 @@ function createReader(
       role: role.name,
       policy: policy({ Action: "ssm:GetParametersByPath", Resource: [pathArn, pulumi.interpolate`${pathArn}/*`] }),
     },
-    { parent },
+    scope.replaceable(),
   );
   return {
     readPolicy,
-    instanceProfile: new aws.iam.InstanceProfile(`${name}-profile`, { role: role.name }, { parent }),
+    instanceProfile: new aws.iam.InstanceProfile(`${name}-profile`, { role: role.name, tags }, scope.replaceable()),
   };
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { deployBeside, takeOverFrom } from "../config/consents.ts";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
 import {
   domainName,
@@ -120,6 +121,8 @@ export const vpnSettings = defineSettings(
       matching(/^ami-[0-9a-f]{8,17}$/, "an image id such as ami-0123456789abcdef0").optional(),
       "ami-0123456789abcdef0",
     ),
+    takeOverFrom,
+    deployBeside,
   },
   (valid, has) => {
     const { users, passwords = {}, pptp, wireguard, elasticIp, dnsServers = [] } = valid;

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Entries, entriesOf, ownNamespace } from "../../infra/config/raw.ts";
+import { sizeFault, sizeOf } from "../../infra/config/size.ts";
 import { kindOf } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { decodeText, fileErrorOf, messageOf, plural, quote } from "../../infra/support/text.ts";
@@ -36,10 +37,12 @@ function readEnvFile(path: string): EnvFile {
   return read;
 }
 
-function entriesIn(stack: string): Entries {
+function configOf(stack: string): { entries: Entries; sizes: Record<string, number> } {
   const path = projectPath(`Pulumi.${stack}.yaml`);
   try {
-    return existsSync(path) ? entriesOf(readStackFile(path)) : new Map();
+    if (!existsSync(path)) return { entries: new Map(), sizes: {} };
+    const config = readStackFile(path);
+    return { entries: entriesOf(config), sizes: config.sizes };
   } catch (error) {
     throw new Failure(`Nothing was changed, because ${path} ${messageOf(error)}`);
   }
@@ -60,15 +63,20 @@ await runCommand(async () => {
     throw new Failure(`${quote(flags.stack)} is not a build-secrets stack, such as build-secrets.prod.\n${USAGE}`, 2);
 
   const { values, notes } = readEnvFile(path);
-  const [entries, namespace] = [entriesIn(stack), ownNamespace(projectName())];
+  const [{ entries, sizes }, namespace] = [configOf(stack), ownNamespace(projectName())];
+  const fullKey = (name: string): string => {
+    const stored = entries.get(`secrets.${name}`)?.stored ?? `secrets.${name}`;
+    return stored.includes(":") ? stored : `${namespace}:${stored}`;
+  };
+  const added = [...values].map(([name, value]) => [fullKey(name), sizeOf(value)]);
+  const size = sizeFault({ ...sizes, ...Object.fromEntries(added) });
+  if (size?.isOver) throw new Failure(`Nothing was changed, because of the size of ${quote(path)}. ${size.message}`);
   for (const note of [...notes, ...importNotes([...values.keys()], entries)]) console.log(`note: ${note}`);
   const pulumi = isDry ? undefined : await pulumiOn(flags.stack);
   for (const [index, [name, value]] of [...values].entries()) {
     const key = `secrets.${name}`;
-    const stored = entries.get(key)?.stored ?? key;
-    const full = stored.includes(":") ? stored : `${namespace}:${stored}`;
     // On standard input, because anyone on the machine can read a command line.
-    const result = await pulumi?.(["config", "set", "--secret", "--raw", full], value);
+    const result = await pulumi?.(["config", "set", "--secret", "--raw", fullKey(name)], value);
     if (result && result.code !== 0) {
       const state = index === 0 ? "Nothing was changed" : "Those above are set, and it is safe to run this again";
       throw new Failure(`Pulumi could not set ${key}. ${state}.\n${result.output.trim()}`);

@@ -1,13 +1,13 @@
 import { relative } from "node:path";
 import { estimate, formatEstimate } from "../../infra/config/cost.ts";
 import { type Finding, formatFindings } from "../../infra/config/fix.ts";
-import type { RawConfig } from "../../infra/config/raw.ts";
+import { sizeFault } from "../../infra/config/size.ts";
 import { unknownStack } from "../../infra/config/stack-name.ts";
 import { KINDS, kindOf, loadStack } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { messageOf, shellWord } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
-import { readStackFile, type StackFile } from "../support/stack-file.ts";
+import { readStackFile, type SizedConfig, type StackFile } from "../support/stack-file.ts";
 import { type Tried, tryPlan } from "./try-plan.ts";
 
 export interface Report extends Tried {
@@ -31,7 +31,7 @@ async function checkStack({ stack, path }: StackFile): Promise<Report> {
     ...report,
     problems: [{ key: file, message: aimed(messageOf(error)), fix: "" }],
   });
-  let config: RawConfig;
+  let config: SizedConfig;
   try {
     config = readStackFile(path);
   } catch (error) {
@@ -39,10 +39,16 @@ async function checkStack({ stack, path }: StackFile): Promise<Report> {
     if (error instanceof Failure) throw error;
     return refused(error);
   }
+  const size = sizeFault(config.sizes);
+  if (size?.isOver) return refused(size.message);
   const { plan, warnings, findings } = await loadStack(stack, config, ["--stack", stack, ...elsewhere]);
   if (findings) return { ...report, problems: findings };
   return tryPlan(stack, plan, config).then(
-    (tried) => ({ ...report, ...tried, warnings: [...warnings, ...tried.warnings.map(aimed)] }),
+    (tried) => ({
+      ...report,
+      ...tried,
+      warnings: [...(size ? [size.message] : []), ...warnings, ...tried.warnings.map(aimed)],
+    }),
     refused,
   );
 }

@@ -26,10 +26,7 @@ const totalsIn = (output: string): string =>
 /** Gives the names of the files that it wrote. A Failure holds the output of the step that failed. */
 export async function rehearse(engine: string, { stack, path }: StackFile, audience: Audience): Promise<string[]> {
   const sandbox = new Sandbox(engine);
-  // For the dynamic providers, which Pulumi.yaml's nodeargs do not reach.
-  sandbox.env.NODE_OPTIONS = `--require=${JSON.stringify(projectPath("scripts/bootstrap/defer-sdk-tools.cjs"))}`;
-  // The engine's runs are short, and collecting garbage less often saves a quarter of its start-up.
-  sandbox.env.GOGC = "400";
+  sandbox.hurry();
   const folder = projectPath(folderOf(stack));
   let log = "";
   const record = (text: string): void => {

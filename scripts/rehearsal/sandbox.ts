@@ -79,6 +79,14 @@ export class Sandbox {
       this.installPlugin(name, (version) => ["node", outfile, version, this.account.folder]);
   }
 
+  /** Makes runs shorter than a user's, so not for a benchmark of those. */
+  hurry(): void {
+    // For the dynamic providers, which Pulumi.yaml's nodeargs do not reach.
+    this.env.NODE_OPTIONS = `--require=${JSON.stringify(projectPath("scripts/bootstrap/defer-sdk-tools.cjs"))}`;
+    // The engine's runs are short, and collecting garbage less often saves a quarter of its start-up.
+    this.env.GOGC = "400";
+  }
+
   /** Makes `command` the provider that the engine starts for `name`, at the version that its SDK asks for. */
   installPlugin(name: string, command: (version: string) => string[]): void {
     const version = this.#pluginVersions.get(name) ?? "";

@@ -1,7 +1,9 @@
 // Finds stack files, and reads them as Pulumi would but without a passphrase.
+
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import type { RawConfig } from "../../infra/config/raw.ts";
+import { sizeOf } from "../../infra/config/size.ts";
 import { KINDS } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { isRecord } from "../../infra/support/records.ts";
@@ -11,6 +13,11 @@ import { parseYaml } from "./yaml-file.ts";
 export interface StackFile {
   stack: string;
   path: string;
+}
+
+export interface SizedConfig extends RawConfig {
+  /** The bytes of each value, which for a secret is an estimate. */
+  sizes: Record<string, number>;
 }
 
 const STAND_IN_SECRET = "stand-in-for-a-secret-that-is-encrypted-0";
@@ -38,7 +45,7 @@ export function findStackFiles(wanted: string[]): StackFile[] {
 }
 
 /** Each encrypted value is replaced by a stand-in. Throws what is wrong with the file. */
-export function readStackFile(path: string): RawConfig {
+export function readStackFile(path: string): SizedConfig {
   if (!existsSync(path)) throw new Error("does not exist. `pulumi stack init` and `pulumi config set` write it.");
   const document = parseYaml(readFileSync(path)) || {};
   if (!isRecord(document)) throw new Error("is not a stack file, which has its settings under `config:`.");
@@ -47,12 +54,13 @@ export function readStackFile(path: string): RawConfig {
   const stray = Object.keys(document).find((key) => key.includes(":"));
   if (stray) throw new Error(`has ${stray} outside \`config:\`, where Pulumi ignores it. Indent it under \`config:\`.`);
 
-  const raw: RawConfig = { project: projectName(dirname(path)), values: {}, secretKeys: [] };
+  const raw: SizedConfig = { project: projectName(dirname(path)), values: {}, secretKeys: [], sizes: {} };
   for (const [written, value] of Object.entries(config)) {
     const key = written.includes(":") ? written.replace(":config:", ":") : `${raw.project}:${written}`;
     const encrypted = holdsSecret(value);
     if (encrypted) raw.secretKeys.push(key);
     raw.values[key] = encrypted ? STAND_IN_SECRET : textOf(value);
+    raw.sizes[key] = encrypted ? decryptedSize(value) : sizeOf(textOf(value));
   }
   return raw;
 }
@@ -60,6 +68,9 @@ export function readStackFile(path: string): RawConfig {
 // Pulumi writes a value that is not UTF-8 as !!binary.
 const textOf = (value: unknown): string =>
   typeof value === "string" || Buffer.isBuffer(value) ? value.toString() : JSON.stringify(value ?? "");
+
+/** A ciphertext is base64, with a nonce and a tag of some 40 bytes. */
+const decryptedSize = (value: unknown): number => Math.max(0, Math.floor((textOf(value).length * 3) / 4) - 48);
 
 function holdsSecret(value: unknown): boolean {
   if (isRecord(value)) return Object.keys(value).join() === "secure" || Object.values(value).some(holdsSecret);

@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from "vitest";
 import { deployment, onEngine } from "../support/deployment.ts";
-import { restore } from "../support/format-1.ts";
+import { restore } from "../support/released.ts";
 import { testSwitch } from "../support/switch.ts";
 import { stopFailing } from "../support/zone.ts";
 

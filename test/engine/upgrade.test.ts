@@ -1,12 +1,17 @@
 import { expect, test } from "vitest";
 import { deployment, onEngine } from "../support/deployment.ts";
-import { restore } from "../support/format-1.ts";
+import { restore } from "../support/released.ts";
 
-onEngine.each(["cors", "build-secrets", "site"])("%s, as format 1 stored it", (stack) => {
+const FIXTURES = [
+  ...["cors", "build-secrets", "site"].map((stack) => [stack, 1]),
+  ...["cors", "vpn", "build-secrets", "site", "site.google", "mail"].map((stack) => [stack, 2]),
+];
+
+onEngine.each(FIXTURES)("%s, as format %i stored it", (stack, format) => {
   const deployed = deployment(stack);
 
   test("one up deletes and replaces nothing and keeps every output, and the next changes nothing", async () => {
-    const outputs = await restore(deployed.sandbox, stack);
+    const outputs = await restore(deployed.sandbox, stack, format);
     const { account, cloudflare, netlify } = deployed.sandbox;
     const ids = () =>
       [
@@ -24,6 +29,8 @@ onEngine.each(["cors", "build-secrets", "site"])("%s, as format 1 stored it", (s
     expect(ids()).toEqual(before);
     expect(await deployed.sandbox.outputs()).toMatchObject(outputs);
     expect(await deployed.run("up", "--expect-no-changes")).toEqual([]);
+    const stubs = (await deployed.state()).flatMap(({ outputs }) => outputs?.__provider ?? []);
+    expect(stubs.filter((stub) => !/^const load = .{100,400}\);$/s.test(stub))).toEqual([]);
   });
 });
 

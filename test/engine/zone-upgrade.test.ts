@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { onEngine } from "../support/deployment.ts";
-import { restore } from "../support/format-1.ts";
+import { restore } from "../support/released.ts";
 import { siteDeployment } from "../support/site.ts";
 import { failCalls, isOurs, ruleNames, rulesOf, stopFailing, theirRule } from "../support/zone.ts";
 

@@ -105,6 +105,7 @@ export function deployment(stack, changes = {}, prepare = async () => {}) {
     // The released URNs and state have the template's name, whatever this project is called now.
     const projectFile = join(self.sandbox.project, "Pulumi.yaml");
     writeFileSync(projectFile, readFileSync(projectFile, "utf8").replace(/^name:.*/m, `name: ${TEMPLATE_NAME}`));
+    self.sandbox.hurry();
     await prepare(self.sandbox);
     await self.sandbox.addStack(stack, exampleConfig(stack, changes));
   });

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { cacheRules } from "../../infra/site/cache-rules.ts";
-import { handler } from "../../infra/site/cloudflare/rules.ts";
+import { provider } from "../../infra/site/cloudflare/rules.ts";
 import { StandInCloudflare } from "../../scripts/rehearsal/stand-ins/cloudflare-api.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { during, editsFrom, outages, RULE_EDITS, theirRules } from "../support/dashboard.ts";
@@ -21,7 +21,6 @@ test("two sites never write the user's rules or each other's, converge, and leav
   let zone = new StandInCloudflare();
   const server = await serve((request) => zone.answer(request));
   onTestFinished(server.close);
-  const provider = handler();
 
   const property = fc.asyncProperty(fc.array(round, { minLength: 1, maxLength: 8 }), async (rounds) => {
     zone = new StandInCloudflare();

@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { netlify as call } from "../../infra/site/netlify/api.ts";
-import { handler as certificate } from "../../infra/site/netlify/certificate.ts";
-import { handler as domain } from "../../infra/site/netlify/domain.ts";
-import { handler as hook } from "../../infra/site/netlify/hook.ts";
+import { provider as certificate } from "../../infra/site/netlify/certificate.ts";
+import { provider as domain } from "../../infra/site/netlify/domain.ts";
+import { provider as hook } from "../../infra/site/netlify/hook.ts";
 import { StandInNetlify } from "../../scripts/rehearsal/stand-ins/netlify.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 
@@ -30,37 +30,37 @@ test("the stand-in holds requests to Netlify's OpenAPI description", async () =>
 
 test("the site's other domains stay through create, update and delete", async () => {
   const { site } = await account({ custom_domain: "old.example", domain_aliases: ["alias.example"] });
-  const { id, outs } = await domain().create(SITE);
+  const { id, outs } = await domain.create(SITE);
   expect(site.domain_aliases).toEqual(["alias.example", ...SITE.hosts]);
   site.domain_aliases.push("later.example");
-  const moved = await domain().update(id, outs, { ...SITE, domain: "www.example.com" });
+  const moved = await domain.update(id, outs, { ...SITE, domain: "www.example.com" });
   expect(site.domain_aliases).toEqual(["alias.example", ...SITE.hosts, "later.example"]);
-  await domain().delete(id, moved.outs);
-  await domain().delete("a-deleted-site", moved.outs);
+  await domain.delete(id, moved.outs);
+  await domain.delete("a-deleted-site", moved.outs);
   expect(site).toMatchObject({ custom_domain: "old.example", domain_aliases: ["alias.example", "later.example"] });
 });
 
 test("a domain that was there before is neither written nor removed", async () => {
   const { requests } = await account({ custom_domain: "www.example.com" });
-  const { id, outs } = await domain().create(SITE);
-  await domain().delete(id, outs);
+  const { id, outs } = await domain.create(SITE);
+  await domain.delete(id, outs);
   expect(requests.map(({ method }) => method)).toEqual(["GET", "GET", "GET"]);
 });
 
 test("a certificate that serves other domains, or is the user's own, is replaced only on request", async () => {
   const netlify = await account({ custom_domain: "example.com" });
-  expect(await reasonOf(certificate(), SITE)).toBeUndefined();
+  expect(await reasonOf(certificate, SITE)).toBeUndefined();
   netlify.certificate = { custom: true };
-  expect(await reasonOf(certificate(), SITE)).toContain("custom certificate");
-  expect(await reasonOf(certificate(), SITE, SITE)).toBeUndefined();
+  expect(await reasonOf(certificate, SITE)).toContain("custom certificate");
+  expect(await reasonOf(certificate, SITE, SITE)).toBeUndefined();
   netlify.site.domain_aliases = ["alias.example"];
-  expect(await reasonOf(certificate(), SITE)).toContain("break HTTPS on alias.example");
-  expect(await reasonOf(certificate(), { ...SITE, replace: true })).toBeUndefined();
+  expect(await reasonOf(certificate, SITE)).toContain("break HTTPS on alias.example");
+  expect(await reasonOf(certificate, { ...SITE, replace: true })).toBeUndefined();
 });
 
 test("the key is in no URL, and a refresh notices that the certificate is gone", async () => {
   const netlify = await account({ custom_domain: "example.com" });
-  const { id, outs } = await certificate().create({
+  const { id, outs } = await certificate.create({
     siteId: netlify.site.id,
     certificate: "c",
     key: "private",
@@ -68,30 +68,30 @@ test("the key is in no URL, and a refresh notices that the certificate is gone",
     waitSeconds: 0,
   });
   expect(netlify.requests).toMatchObject([{ url: `/sites/${id}/ssl`, body: expect.stringContaining("private") }]);
-  expect((await certificate().read(id, outs)).id).toBe(id);
+  expect((await certificate.read(id, outs)).id).toBe(id);
   netlify.certificate = { custom: false };
-  expect((await certificate().read(id, outs)).id).toBe("");
+  expect((await certificate.read(id, outs)).id).toBe("");
 });
 
 test("a hook can be created twice and deleted twice", async () => {
   const netlify = await account();
   const inputs = { siteId: netlify.site.id, event: "deploy_created", url: "https://function.invalid/", secret: "one" };
-  const { id } = await hook().create(inputs);
-  await hook().create({ ...inputs, secret: "two" });
+  const { id } = await hook.create(inputs);
+  await hook.create({ ...inputs, secret: "two" });
   expect(netlify.hooks).toMatchObject([{ id, data: { signature_secret: "two" } }]);
-  await hook().delete(id);
-  await hook().delete(id);
-  expect([netlify.hooks, await hook().read(id, inputs)]).toEqual([[], { id: "" }]);
+  await hook.delete(id);
+  await hook.delete(id);
+  expect([netlify.hooks, await hook.read(id, inputs)]).toEqual([[], { id: "" }]);
 });
 
 test("429 is retried, and a missing or wrong token is named", async () => {
   const netlify = await account();
   netlify.interruptions.push({ status: 429 }, { status: 429, headers: { "retry-after": "1" } });
-  expect(await reasonOf(domain(), SITE)).toBeUndefined();
+  expect(await reasonOf(domain, SITE)).toBeUndefined();
   expect(netlify.requests).toHaveLength(3);
   for (const token of ["", "wrong"]) {
     vi.stubEnv("NETLIFY_AUTH_TOKEN", token);
-    expect(await reasonOf(domain(), SITE)).toContain("NETLIFY_AUTH_TOKEN");
+    expect(await reasonOf(domain, SITE)).toContain("NETLIFY_AUTH_TOKEN");
   }
 });
 
@@ -101,9 +101,7 @@ test("a 422 is quoted, and blamed on a proof only where Netlify asks for one", a
     vi.spyOn(netlify, "answer").mockImplementation((request) =>
       request.method === "PATCH" ? { status: 422, body: said } : StandInNetlify.prototype.answer.call(netlify, request),
     );
-    return domain()
-      .create(SITE)
-      .catch(({ message }) => message);
+    return domain.create(SITE).catch(({ message }) => message);
   };
   expect(await messageFor("custom_domain must be unique")).toMatch(
     /must be unique A domain can be on one Netlify site only/,
@@ -114,8 +112,8 @@ test("a 422 is quoted, and blamed on a proof only where Netlify asks for one", a
 
 test("the stack's certificate is known after a destroy, and a user's own is not taken for it", async () => {
   const netlify = await account({ custom_domain: "example.com" });
-  await certificate().create({ siteId: netlify.site.id, waitSeconds: 0 });
-  expect(await reasonOf(certificate(), SITE)).toBeUndefined();
+  await certificate.create({ siteId: netlify.site.id, waitSeconds: 0 });
+  expect(await reasonOf(certificate, SITE)).toBeUndefined();
   netlify.certificate.domains = ["example.com", "*.example.com"];
-  expect(await reasonOf(certificate(), SITE)).toContain("custom certificate");
+  expect(await reasonOf(certificate, SITE)).toContain("custom certificate");
 });

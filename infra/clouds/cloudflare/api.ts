@@ -86,7 +86,7 @@ export async function cloudflare<Result>(
 }
 
 /** A write that failed may have been carried out, so `work` has to start by looking at what is there. */
-export async function persist<Result>(work: () => Promise<Result>): Promise<Result> {
+export async function retry<Result>(work: () => Promise<Result>): Promise<Result> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await work();

@@ -1,7 +1,6 @@
 // How a component makes the calls that Cloudflare's provider does not offer, with that provider's credentials.
 import * as pulumi from "@pulumi/pulumi";
 import { ApiError } from "../../support/api-error.ts";
-import { DynamicResource, type Kind } from "../dynamic.ts";
 import { providerSettings } from "../provider-settings.ts";
 import { type Call, CONNECTION_KEYS, type Connection, cloudflare, configuredConnection, needs } from "./api.ts";
 
@@ -17,26 +16,13 @@ export async function connectionsOf(parent: pulumi.Resource): Promise<Connection
   return { connection, direct: connection ?? configuredConnection(new pulumi.Config("cloudflare")) };
 }
 
-/** State holds the same credentials already, as the provider's, and encrypted too. */
-export class ConnectedResource extends DynamicResource {
-  constructor(
-    kind: Kind,
-    entry: string,
-    name: string,
-    props: { connection?: pulumi.Input<Connection | undefined> },
-    opts: pulumi.CustomResourceOptions,
-  ) {
-    const secured = { ...props, connection: props.connection && pulumi.secret(props.connection) };
-    super(kind, entry, name, secured, { ...opts, additionalSecretOutputs: ["connection"] });
-  }
-}
-
 export function probe(method: string, path: string, permission: string, body = {}): Call {
   return { method, path, body, ifDenied: needs(permission) };
 }
 
-export const recordsProbe = (zoneId: string): Call =>
-  probe("POST", `/zones/${zoneId}/dns_records`, "Zone / DNS / Edit");
+export const DNS_EDIT = "Zone / DNS / Edit";
+
+export const recordsProbe = (zoneId: string): Call => probe("POST", `/zones/${zoneId}/dns_records`, DNS_EDIT);
 
 /**
  * The provider reports a missing permission only as "Authentication error". So an update first makes a call of each

@@ -1,16 +1,13 @@
+import { plainContent } from "../../support/dns.ts";
+import { quote } from "../../support/text.ts";
 import { type Connection, cloudflare, needs } from "./api.ts";
-
-export const RECORD = "cloudflare:index/dnsRecord:DnsRecord";
-
-/** Starts the comment of a record that a stack made. */
-export const CREATED = "Created by Pulumi (shoestring-infra)";
 
 interface Notes {
   comment?: string | null;
   tags?: string[] | null;
 }
 
-interface RecordFields extends Notes {
+export interface RecordFields extends Notes {
   id: string;
   name: string;
   type: string;
@@ -40,3 +37,18 @@ export function callRecord(
   const ifDenied = needs(`Zone / DNS / ${method === "GET" ? "Read" : "Edit"}`);
   return cloudflare(connection, { method, path: `/zones/${zoneId}/dns_records/${id}`, body, ifDenied });
 }
+
+export function listRecords(
+  connection: Connection,
+  zoneId: string,
+  host: string,
+  type: string,
+): Promise<RecordFields[]> {
+  const path = `/zones/${zoneId}/dns_records?name.exact=${host}&type=${type}`;
+  return cloudflare(connection, { method: "GET", path, ifDenied: needs("Zone / DNS / Read") });
+}
+
+export const describe = (records: { type: string; content: string; proxied?: boolean }[]): string =>
+  records
+    .map(({ type, content, proxied }) => `${proxied ? "proxied " : ""}${type} ${quote(plainContent(type, content))}`)
+    .join(", ");

@@ -1,18 +1,19 @@
 // A site's two cache rules, in a ruleset that other people's rules share.
+
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
-import { type Connection, configuredConnection, persist } from "../../clouds/cloudflare/api.ts";
-import { differs } from "../../clouds/lifecycle.ts";
-import { ApiError } from "../../support/api-error.ts";
-import { messageOf } from "../../support/text.ts";
+import { retry } from "../../clouds/cloudflare/api.ts";
+import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts";
+import { halfMade } from "../../providers/lifecycle.ts";
+import { type Connected, connectionOf } from "../../providers/stack-config.ts";
 import { type CacheRule, findRule, isSiteRule, type Role } from "../cache-rules.ts";
 import { type LiveRule, type LiveRuleset, ZoneRuleset } from "./ruleset.ts";
 
-export interface RulesInputs extends Record<Role, CacheRule> {
+export interface RulesInputs extends Record<Role, CacheRule>, Connected {
   zoneId: string;
-  /** That of a provider passed to the component. Without one, the stack's config applies. */
-  connection?: Connection;
+  /** Tells whether another stack has taken the site over. */
+  holding?: Holding;
   /** The rules that the program found to be this site's. */
   knownIds: Partial<Record<Role, string>>;
   /** Set while `adoptCacheRules` is `drop`, and empty once that has been done. */
@@ -63,7 +64,7 @@ function isCurrent(
 
 async function converge(api: ZoneRuleset, olds: RulesState | undefined, news: RulesInputs): Promise<RulesState> {
   const state: RulesState = { ...news, written: olds?.written, revision: olds?.revision };
-  await persist(async () => {
+  await retry(async () => {
     let live = (await api.read()) ?? (await api.create());
     for (const rule of (live.rules ?? []).filter(({ id }) => news.dropIds?.includes(id))) {
       state.revision = randomUUID();
@@ -86,39 +87,32 @@ async function converge(api: ZoneRuleset, olds: RulesState | undefined, news: Ru
   return JSON.parse(JSON.stringify(state));
 }
 
-export function handler(): dynamic.ResourceProvider<RulesInputs, RulesState> {
-  let configured: Connection = {};
-  const apiFor = ({ connection = configured, zoneId }: RulesInputs): ZoneRuleset => new ZoneRuleset(connection, zoneId);
-  return {
-    async configure({ config }) {
-      configured = configuredConnection(config, "cloudflare:");
-    },
-    // It looks every time, not only at a refresh: an edit in the dashboard can put private pages in the cache.
-    async diff(_id, olds, news) {
-      if (olds.zoneId !== news.zoneId) return { changes: true, replaces: ["zoneId"] };
-      const dropChanged = Boolean(olds.dropIds) !== Boolean(news.dropIds) || Boolean(news.dropIds?.length);
-      if (dropChanged || differs(olds, news, ["connection", "__provider"])) return { changes: true };
-      const live = await persist(() => apiFor(news).read());
-      return { changes: !isCurrent(live, "cache", olds, news) || !isCurrent(live, "bypass", olds, news) };
-    },
-    async create(inputs) {
-      const outs = await converge(apiFor(inputs), undefined, inputs).catch((error: unknown) => {
-        // With an id, the engine stores the resource as half made, so destroy still takes a rule that went in.
-        const message = messageOf(error);
-        throw Object.assign(new ApiError(message), { id: inputs.zoneId, properties: inputs, reasons: [message] });
-      });
-      return { id: inputs.zoneId, outs };
-    },
-    update: async (_id, olds, news) => ({ outs: await converge(apiFor(news), olds, news) }),
-    // The ruleset stays. Deleting it could take a rule that somebody adds at that moment.
-    delete: (_id, state) =>
-      persist(async () => {
-        const api = apiFor(state);
-        const live = await api.read();
-        for (const role of ["cache", "bypass"] as const) {
-          const own = ownRule(live, role, state);
-          if (live && own) await api.remove(live, own);
-        }
-      }),
-  };
-}
+const apiFor = (inputs: RulesInputs): ZoneRuleset => new ZoneRuleset(connectionOf(inputs), inputs.zoneId);
+
+export const provider: dynamic.ResourceProvider<RulesInputs, RulesState> = {
+  // It looks every time, not only at a refresh: an edit in the dashboard can put private pages in the cache.
+  async diff(_id, olds, news) {
+    if (olds.zoneId !== news.zoneId) return { changes: true, replaces: ["zoneId"] };
+    const dropChanged = Boolean(olds.dropIds) !== Boolean(news.dropIds) || Boolean(news.dropIds?.length);
+    if (dropChanged) return { changes: true };
+    const live = await retry(() => apiFor(news).read());
+    return { changes: !isCurrent(live, "cache", olds, news) || !isCurrent(live, "bypass", olds, news) };
+  },
+  async create(inputs) {
+    const outs = await converge(apiFor(inputs), undefined, inputs).catch(halfMade(inputs.zoneId, inputs));
+    return { id: inputs.zoneId, outs };
+  },
+  update: async (_id, olds, news) => ({ outs: await converge(apiFor(news), olds, news) }),
+  // The ruleset stays. Deleting it could take a rule that somebody adds at that moment.
+  async delete(_id, state) {
+    if (await staysForSuccessor("the cache rules", connectionOf(state), state.holding)) return;
+    await retry(async () => {
+      const api = apiFor(state);
+      const live = await api.read();
+      for (const role of ["cache", "bypass"] as const) {
+        const own = ownRule(live, role, state);
+        if (live && own) await api.remove(live, own);
+      }
+    });
+  },
+};

@@ -5,6 +5,8 @@ import { causeOf, printable, quote } from "../../support/text.ts";
 export interface Site {
   id: string;
   name?: string;
+  /** Its team. */
+  account_id?: string;
   custom_domain?: string | null;
   domain_aliases?: string[] | null;
   branch_deploy_custom_domain?: string | null;
@@ -86,6 +88,21 @@ export async function siteNamed(name: string): Promise<Site> {
   if (site) return site;
   throw new ApiError(
     `Netlify shows this token no site named ${quote(name)}. netlifySite is the my-site of my-site.netlify.app.`,
+  );
+}
+
+export interface SiteRef {
+  siteId: string;
+  teamId?: string;
+}
+
+/** Undefined if it was deleted. Netlify gives the same 404 to a token of another team, which must not pass for that. */
+export async function findSite({ siteId, teamId }: SiteRef): Promise<Site | undefined> {
+  const site = await unlessGone(netlify<Site>("GET", `/sites/${siteId}`));
+  if (site || !teamId) return site;
+  if ((await netlify<{ id: string }[]>("GET", "/accounts")).some(({ id }) => id === teamId)) return undefined;
+  throw new ApiError(
+    `Netlify shows this token neither the stack's site (${siteId}) nor its team. Set NETLIFY_AUTH_TOKEN to a token of that team. If the site was deleted, pulumi refresh with such a token takes it out of the stack.`,
   );
 }
 

@@ -1,13 +1,12 @@
 // Uploads a certificate. Netlify has no call to remove one, so there is no delete.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { dynamic } from "@pulumi/pulumi";
-import { differs, GONE, guard } from "../../clouds/lifecycle.ts";
-import { netlify, type Site, siteNamed } from "./api.ts";
+import { differs, GONE, guard } from "../../providers/lifecycle.ts";
+import { findSite, netlify, type Site, type SiteRef, siteNamed } from "./api.ts";
 import { installedOn, isLeftOver } from "./installed.ts";
 
-export interface CertificateInputs {
+export interface CertificateInputs extends SiteRef {
   site: string;
-  siteId: string;
   hosts: string[];
   certificate: string;
   key: string;
@@ -16,6 +15,8 @@ export interface CertificateInputs {
   /** How long to wait before the first upload. */
   waitSeconds: number;
 }
+
+const UPLOADED = ["siteId", "certificate", "key", "chain"];
 
 async function upload(inputs: CertificateInputs): Promise<CertificateInputs> {
   // In the body, where Netlify's own Terraform client has them: a key in a URL ends up in logs.
@@ -44,14 +45,14 @@ export async function findCertificateProblem(site: Site, name: string, hosts: st
     : undefined;
 }
 
-const provider: dynamic.ResourceProvider<CertificateInputs, CertificateInputs> = {
+export const provider: dynamic.ResourceProvider<CertificateInputs, CertificateInputs> = {
   check: guard(async ({ site: name, hosts, replace }, olds) => {
     if (replace || olds.site === name) return undefined;
     const site = await siteNamed(name);
     // With the same id, the site has only been renamed.
     return site.id === olds.siteId ? undefined : findCertificateProblem(site, name, hosts);
   }),
-  diff: async (_id, olds, news) => ({ changes: differs(olds, news, ["siteId", "certificate", "key", "chain"]) }),
+  diff: async (_id, olds, news) => ({ changes: differs(olds, news, [...UPLOADED, "teamId"]) }),
   async create(inputs) {
     if (inputs.waitSeconds > 0)
       console.log(`Waiting ${inputs.waitSeconds} s for browsers to forget Netlify's own address.`);
@@ -59,10 +60,8 @@ const provider: dynamic.ResourceProvider<CertificateInputs, CertificateInputs> =
     return { id: inputs.siteId, outs: await upload(inputs) };
   },
   async read(id, props) {
-    const current = await installedOn(props?.siteId ?? id);
+    const current = props && (await findSite(props)) && (await installedOn(props.siteId));
     return current && current.custom !== false ? { id, props } : GONE;
   },
-  update: async (_id, _olds, news) => ({ outs: await upload(news) }),
+  update: async (_id, olds, news) => ({ outs: differs(olds, news, UPLOADED) ? await upload(news) : news }),
 };
-
-export const handler = (): typeof provider => provider;

@@ -1,16 +1,23 @@
 // Attaches the hosts to the site, and later takes off only what it put on.
+
 import type { dynamic } from "@pulumi/pulumi";
-import { differs, GONE, guard } from "../../clouds/lifecycle.ts";
-import { ApiError, unlessGone } from "../../support/api-error.ts";
-import { netlify, PURGE_EVENTS, type Site, siteNamed } from "./api.ts";
+import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts";
+import { differs, GONE, guard, halfMade } from "../../providers/lifecycle.ts";
+import { type Connected, connectionOf } from "../../providers/stack-config.ts";
+import { ApiError } from "../../support/api-error.ts";
+import { findSite, netlify, PURGE_EVENTS, type Site, type SiteRef, siteNamed } from "./api.ts";
 import { findCertificateProblem } from "./certificate.ts";
 import { findPlanProblem } from "./hook.ts";
 import { installedOn, mayServeBrowsers } from "./installed.ts";
 
-export interface DomainInputs {
+export interface DomainInputs extends Connected {
   site: string;
   domain: string;
   hosts: string[];
+  /** Tells whether another stack has taken the site over. */
+  holding?: Holding;
+  /** The stack that it is taken over from had put the hosts on the site, so destroy takes them off. */
+  inherits?: boolean;
   /** The rest is only for the checks. */
   originCertificate?: "on" | "replace" | "off";
   /** State holds the Origin CA certificate, though a refresh may have found it gone. */
@@ -18,11 +25,10 @@ export interface DomainInputs {
   isZoneYoung?: boolean;
   purge?: boolean;
   /** The site that has the hosts now, and those that deleting this resource would take off it. */
-  deployed?: { siteId: string; removable: string[] };
+  deployed?: SiteRef & { removable: string[] };
 }
 
-interface DomainState extends DomainInputs {
-  siteId: string;
+interface DomainState extends DomainInputs, SiteRef {
   added: string[];
   /** Browsers could use the site without Cloudflare. */
   hadCertificate: boolean;
@@ -63,11 +69,13 @@ async function save(site: Site, names: Names): Promise<void> {
 }
 
 async function attach(inputs: DomainInputs, before?: DomainState): Promise<DomainState> {
-  const { domain, hosts } = inputs;
+  const { domain, hosts, deployed } = inputs;
   const site = await siteNamed(inputs.site);
   const names = namesWithout(site);
   const primary = names.custom_domain;
-  let added = before?.added ?? [];
+  // With no `before`, it may be a replacement on the same site.
+  let added = before?.added ?? (deployed?.siteId === site.id ? deployed.removable : []);
+  if (inputs.inherits) added = [...added, ...hosts];
   if (!primary) {
     names.custom_domain = domain;
     added = [...added, domain];
@@ -79,8 +87,20 @@ async function attach(inputs: DomainInputs, before?: DomainState): Promise<Domai
   }
   const missing = missingHosts(names, hosts);
   const hadCertificate = mayServeBrowsers(await installedOn(site.id), hosts);
-  await save(site, { ...names, domain_aliases: [...names.domain_aliases, ...missing] });
-  return { ...inputs, siteId: site.id, added: [...new Set([...added, ...missing])], hadCertificate };
+  added = [...new Set([...added, ...missing])];
+  const state = {
+    ...inputs,
+    siteId: site.id,
+    ...(site.account_id && { teamId: site.account_id }),
+    added,
+    hadCertificate,
+  };
+  await save(site, { ...names, domain_aliases: [...names.domain_aliases, ...missing] }).catch((error: unknown) => {
+    // Netlify has refused for sure, so a name that the user then adds by hand is theirs.
+    if (error instanceof ApiError && (error.status ?? 500) < 500) throw error;
+    halfMade(site.id, state)(error);
+  });
+  return state;
 }
 
 /** Whether the Origin CA certificate is about to replace one that browsers trust. */
@@ -99,7 +119,7 @@ async function findObstacleToMove(
   next: Site,
 ): Promise<string | undefined> {
   if (!deployed || deployed.siteId === next.id) return undefined;
-  const old = await unlessGone(netlify<Site>("GET", `/sites/${deployed.siteId}`));
+  const old = await findSite(deployed);
   const { custom_domain, domain_aliases } = namesWithout(old ?? { id: "" }, deployed.removable);
   const held = hosts.filter((host) => host === custom_domain || domain_aliases.includes(host));
   if (held.length === 0) {
@@ -114,10 +134,14 @@ function isProtected(site: Site): boolean {
   return hasPassword || (site.sso_login === true && site.sso_login_context !== "non_production");
 }
 
-const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
+/** The sites and hosts that the program of this run declares. After a --replace, the old delete is for the same. */
+const declared = new Set<string>();
+
+export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
   // Whatever visitors would notice depends on this resource, so a refusal here comes in time.
   check: guard(async (inputs) => {
     const site = await siteNamed(inputs.site);
+    declared.add(`${site.id} ${inputs.hosts}`);
     if (isProtected(site))
       return `The Netlify site ${inputs.site} is behind a password or login, and one signed-in visit would put its pages in a public cache. Remove the protection, or do not cache this site.`;
     if (inputs.isZoneYoung && (await wouldLoseTrust(inputs, site.id))) return TOO_SOON;
@@ -129,7 +153,8 @@ const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
     if (site.id !== olds.siteId) return { changes: true, replaces: ["site"], deleteBeforeReplace: true };
     return {
       changes:
-        differs(olds, news, ["site", "domain", "hosts", "__provider"]) ||
+        differs(olds, news, ["site", "domain", "hosts"]) ||
+        olds.teamId !== (site.account_id || undefined) ||
         missingHosts(namesWithout(site), news.hosts).length > 0 ||
         // Netlify has gone back to a certificate of its own, so ours has to wait for DNS again.
         (!olds.hadCertificate && (await wouldLoseTrust(news, site.id))),
@@ -139,12 +164,12 @@ const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
     const outs = await attach(inputs);
     return { id: outs.siteId, outs };
   },
-  read: async (id, props) => ((await unlessGone(netlify("GET", `/sites/${id}`))) ? { id, props } : GONE),
+  read: async (id, props) => (props && (await findSite(props)) ? { id, props } : GONE),
   update: async (_id, olds, news) => ({ outs: await attach(news, olds) }),
-  async delete(id, { added }) {
-    const site = await unlessGone(netlify<Site>("GET", `/sites/${id}`));
-    if (site) await save(site, namesWithout(site, added));
+  async delete(id, props) {
+    if (declared.has(`${id} ${props.hosts}`)) return;
+    const site = await findSite(props);
+    if (!site || (await staysForSuccessor("the domain on Netlify", connectionOf(props), props.holding))) return;
+    await save(site, namesWithout(site, props.added));
   },
 };
-
-export const handler = (): typeof provider => provider;

@@ -1,18 +1,30 @@
 // A signed webhook for one event.
-import type { dynamic } from "@pulumi/pulumi";
-import { differs, GONE, guard } from "../../clouds/lifecycle.ts";
-import { unlessGone } from "../../support/api-error.ts";
-import { type Hook, hooksOf, netlify, siteNamed } from "./api.ts";
 
-export interface HookInputs {
+import type { dynamic } from "@pulumi/pulumi";
+import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts";
+import { differs, GONE, guard, halfMade } from "../../providers/lifecycle.ts";
+import { type Connected, connectionOf } from "../../providers/stack-config.ts";
+import { unlessGone } from "../../support/api-error.ts";
+import { findSite, type Hook, hooksOf, netlify, type SiteRef, siteNamed } from "./api.ts";
+
+export interface HookInputs extends SiteRef, Connected {
   site: string;
-  siteId: string;
   event: string;
   url: string;
   secret: string;
+  /** Only for a Worker, whose address a stack that takes the site over may keep. */
+  holding?: Holding;
 }
 
+/** In place of an id, for a hook that Netlify may have made without saying so. */
+const UNANSWERED = "unanswered";
+
 const find = (id: string): Promise<Hook | undefined> => unlessGone(netlify<Hook>("GET", `/hooks/${id}`));
+
+/** A hook to our own endpoint that is not in state is from a run that was cut short. */
+async function findLeftOver({ siteId, event, url }: HookInputs): Promise<Hook | undefined> {
+  return (await hooksOf(siteId)).find((hook) => hook.event === event && hook.data?.url === url);
+}
 
 const bodyOf = ({ event, url, secret }: HookInputs): object => ({
   type: "url",
@@ -36,11 +48,11 @@ export async function findPlanProblem(siteId: string, name: string, events: stri
   return `On the Netlify plan of ${name}, a ${event} hook is saved but never fires, so deploys would not show. Change the plan, or run: pulumi config set purge false`;
 }
 
-const provider: dynamic.ResourceProvider<HookInputs, HookInputs> = {
+export const provider: dynamic.ResourceProvider<HookInputs, HookInputs> = {
   check: guard(async ({ site, event }) => findPlanProblem((await siteNamed(site)).id, site, [event])),
   // Netlify disables a failing hook silently, so this looks every time, not only at a refresh.
   async diff(id, olds, news) {
-    const hook = await find(id);
+    const hook = id === UNANSWERED ? undefined : await find(id);
     if (!hook || olds.siteId !== news.siteId) return { changes: true, replaces: ["siteId"], deleteBeforeReplace: true };
     if (hook.disabled)
       console.log(
@@ -50,29 +62,31 @@ const provider: dynamic.ResourceProvider<HookInputs, HookInputs> = {
       changes:
         hook.disabled === true ||
         hook.data?.url !== news.url ||
-        differs(olds, news, ["event", "url", "secret", "__provider"]),
+        differs(olds, news, ["event", "url", "secret", "teamId"]),
     };
   },
   async create(inputs) {
-    // A hook to our own function is from a run that was cut short.
-    const hooks = await hooksOf(inputs.siteId);
-    const leftOver = hooks.find(({ event, data }) => event === inputs.event && data?.url === inputs.url);
-    const { id } = leftOver
-      ? await rewrite(leftOver.id, inputs)
-      : await netlify<Hook>("POST", `/hooks?site_id=${inputs.siteId}`, bodyOf(inputs));
+    const leftOver = await findLeftOver(inputs);
+    const { id } = await (leftOver
+      ? rewrite(leftOver.id, inputs)
+      : netlify<Hook>("POST", `/hooks?site_id=${inputs.siteId}`, bodyOf(inputs))
+    ).catch(halfMade(leftOver?.id ?? UNANSWERED, inputs));
     return { id, outs: inputs };
   },
   async read(id, props) {
-    const hook = await find(id);
-    return hook && props ? { id, props: { ...props, url: hook.data?.url ?? "" } } : GONE;
+    if (!props || !(await findSite(props))) return GONE;
+    const hook = await (id === UNANSWERED ? findLeftOver(props) : find(id));
+    return hook ? { id: hook.id, props: { ...props, url: hook.data?.url ?? "" } } : GONE;
   },
   async update(id, _olds, news) {
     await rewrite(id, news);
     return { outs: news };
   },
-  async delete(id) {
-    await unlessGone(netlify("DELETE", `/hooks/${id}`));
+  async delete(id, props) {
+    if (!(await findSite(props))) return;
+    const what = `the ${props.event} hook`;
+    if (await staysForSuccessor(what, connectionOf(props), props.holding, { bySameKey: true })) return;
+    const hookId = id === UNANSWERED ? (await findLeftOver(props))?.id : id;
+    if (hookId) await unlessGone(netlify("DELETE", `/hooks/${hookId}`));
   },
 };
-
-export const handler = (): typeof provider => provider;

@@ -1,19 +1,20 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { type Args, DynamicResource } from "../../clouds/dynamic.ts";
+import { type Args, DynamicResource } from "../../providers/resource.ts";
 import type { CertificateInputs } from "./certificate.ts";
 import type { DomainInputs } from "./domain.ts";
 import type { HookInputs } from "./hook.ts";
 
 export class NetlifyDomain extends DynamicResource {
   declare readonly siteId: pulumi.Output<string>;
+  declare readonly teamId: pulumi.Output<string | undefined>;
   declare readonly hadCertificate: pulumi.Output<boolean>;
 
   constructor(name: string, args: Args<DomainInputs>, opts: pulumi.CustomResourceOptions) {
     super(
       "netlify:Domain",
-      "infra/site/netlify/domain.ts",
+
       name,
-      { ...args, siteId: undefined, hadCertificate: undefined },
+      { ...args, siteId: undefined, teamId: undefined, hadCertificate: undefined },
       opts,
     );
   }
@@ -21,7 +22,7 @@ export class NetlifyDomain extends DynamicResource {
 
 export class NetlifyCertificate extends DynamicResource {
   constructor(name: string, args: Args<CertificateInputs>, opts: pulumi.CustomResourceOptions) {
-    super("netlify:Certificate", "infra/site/netlify/certificate.ts", name, args, {
+    super("netlify:Certificate", name, args, {
       ...opts,
       additionalSecretOutputs: ["key"],
     });
@@ -30,6 +31,6 @@ export class NetlifyCertificate extends DynamicResource {
 
 export class NetlifyHook extends DynamicResource {
   constructor(name: string, args: Args<HookInputs>, opts: pulumi.CustomResourceOptions) {
-    super("netlify:Hook", "infra/site/netlify/hook.ts", name, args, { ...opts, additionalSecretOutputs: ["secret"] });
+    super("netlify:Hook", name, args, { ...opts, additionalSecretOutputs: ["secret"] });
   }
 }

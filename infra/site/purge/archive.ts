@@ -25,5 +25,13 @@ export async function functionSource(): Promise<FunctionSource> {
   };
 }
 
+/** Formats 1 and 2 deployed this code minified, under the first name. Once the code changes, both can go. */
+export const FIRST_OBJECT_NAME = "purge-488d04b25c97d939f5df729a8564bb5c.zip";
+const SAME_CODE_UNMINIFIED = "purge-371f619f3f9e87237877aaf0ab6f21a1.zip";
+
+/** A deployed function keeps its archive for as long as it does the same. */
+export const objectNameOf = ({ objectName }: FunctionSource, deployed: string | undefined): string =>
+  deployed === FIRST_OBJECT_NAME && objectName === SAME_CODE_UNMINIFIED ? deployed : objectName;
+
 /** Left alone, V8 lets garbage double the memory in use under a flood of requests. */
 export const NODE_OPTIONS = "--max-semi-space-size=1 --max-old-space-size=160";

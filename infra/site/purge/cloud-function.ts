@@ -1,5 +1,7 @@
 // The function and all that it needs in a brand-new project.
+
 import * as gcp from "@pulumi/gcp";
+import { getVersion } from "@pulumi/gcp/utilities.js";
 import * as pulumi from "@pulumi/pulumi";
 import { Sleep } from "@pulumiverse/time";
 import {
@@ -7,13 +9,18 @@ import {
   enableApis,
   grantBuildRoles,
   imageRepository,
-  shortName,
+  labelsOf,
+  type OnGoogle,
+  serviceAccount,
   sourceBucket,
 } from "../../clouds/google.ts";
+import { stackSettings } from "../../clouds/provider-settings.ts";
+import type { Scope } from "../../state/scope.ts";
 import type { Stored } from "../../state/stored.ts";
 import { mapValues } from "../../support/records.ts";
-import type { FunctionSource } from "./archive.ts";
+import { FIRST_OBJECT_NAME, type FunctionSource, objectNameOf } from "./archive.ts";
 import { buildAttempt, recordBuild } from "./build-record.ts";
+import { ARCHIVE, functionName, SOURCE_BUCKET } from "./children.ts";
 import type { Endpoint, EndpointSettings } from "./endpoint.ts";
 
 const APIS = [
@@ -35,32 +42,21 @@ export interface FunctionSpec extends EndpointSettings {
   isPublic: boolean;
 }
 
-interface Context {
+interface Context extends OnGoogle {
   name: string;
   region: string;
-  parent: pulumi.Resource;
-  afterApis: pulumi.CustomResourceOptions;
 }
 
-export function createFunction(
-  component: string,
-  spec: FunctionSpec,
-  stored: Stored,
-  parent: pulumi.Resource,
-): Endpoint {
-  const name = `${shortName(component)}-purge`;
-  const context = {
-    name,
-    region: spec.region,
-    parent,
-    afterApis: { parent, dependsOn: enableApis(component, APIS, parent) },
-  };
-  const build = createBuild(context, spec.source);
-  const account = new gcp.serviceaccount.Account(
-    `${name}-run`,
-    { displayName: "Runs the cache purge function" },
-    context.afterApis,
-  );
+export function createFunction(scope: Scope, spec: FunctionSpec, stored: Stored): Endpoint {
+  const name = functionName(scope.name);
+  const context = { ...enableApis(scope, APIS), name, region: spec.region };
+  if (!scope.parent.getProvider("gcp:index:Provider"))
+    scope.destroyAlsoNeeds({ google: { name: "gcp", version: getVersion(), keys: Object.keys(stackSettings("gcp")) } });
+  const build = createBuild(context, {
+    ...spec.source,
+    objectName: objectNameOf(spec.source, stored.child(ARCHIVE)?.name),
+  });
+  const account = serviceAccount(context, `${name}-run`, "Runs the cache purge function");
   const secrets = Object.entries(spec.secrets).map(([key, value]) => storeSecret(context, key, value, account));
 
   const grants = [...build.grants, ...secrets.map(({ grant }) => grant)];
@@ -69,7 +65,7 @@ export function createFunction(
   const wait = new Sleep(
     `${name}-iam-wait`,
     { createDuration: "120s" },
-    { parent, dependsOn: grants, replacementTrigger: pulumi.jsonStringify(grants.map(({ id }) => id)) },
+    scope.replaceable({ dependsOn: grants, replacementTrigger: pulumi.jsonStringify(grants.map(({ id }) => id)) }),
   );
   const service = {
     serviceAccountEmail: account.email,
@@ -84,19 +80,21 @@ export function createFunction(
     environmentVariables: { ...spec.variables, LOG_EXECUTION_ID: "true" },
     secretEnvironmentVariables: secrets.map(({ reference }) => reference),
   };
-  const attempt = buildAttempt(name, [build.config, service], stored);
+  const attempt = buildAttempt([build.config, service], stored);
   // In both halves, because the provider sends only a half that changed.
   const mark = { BUILD_ATTEMPT: attempt.id };
   const purge = new gcp.cloudfunctionsv2.Function(
     name,
     {
       location: spec.region,
+      labels: labelsOf(scope.name),
       buildConfig: { ...build.config, environmentVariables: mark },
       serviceConfig: { ...service, environmentVariables: { ...service.environmentVariables, ...mark } },
     },
-    { parent, dependsOn: wait },
+    // A failed change is made again in place: see build-record.ts. Google would rebuild it for a new label.
+    { ...scope.replaceable({ dependsOn: wait, ignoreChanges: ["labels"] }), replaceOnChanges: undefined },
   );
-  recordBuild(name, attempt, purge, parent);
+  recordBuild(scope, attempt, purge);
   if (!spec.isPublic) return { url: purge.url, ready: purge };
   // The grant belongs on the Cloud Run service. One on the function does not open it.
   const grant = new gcp.cloudrunv2.ServiceIamMember(
@@ -108,35 +106,29 @@ export function createFunction(
       role: "roles/run.invoker",
       member: "allUsers",
     },
-    { parent },
+    scope.deletedFirst(),
   );
   return { url: purge.url, ready: grant };
 }
 
 function createBuild(
-  { name, region, parent, afterApis }: Context,
+  context: Context,
   source: FunctionSource,
 ): { config: gcp.types.input.cloudfunctionsv2.FunctionBuildConfig; grants: pulumi.CustomResource[] } {
+  const { scope, name, region } = context;
   // In new organisations the default build account has no roles.
-  const account = new gcp.serviceaccount.Account(
-    `${name}-build`,
-    { displayName: "Builds the cache purge function" },
-    afterApis,
-  );
-  const repository = imageRepository(
-    `${name}-images`,
-    { region, repositoryId: account.accountId, keepCount: 2, keepDays: 1 },
-    afterApis,
-  );
-  const bucket = sourceBucket(`${name}-source`, { location: region.toUpperCase() }, afterApis);
+  const account = serviceAccount(context, `${name}-build`, "Builds the cache purge function");
+  const kept = { region, repositoryId: account.accountId, keepCount: 2, keepDays: 1 };
+  const repository = imageRepository(context, `${name}-images`, kept);
+  const bucket = sourceBucket(context, SOURCE_BUCKET.nameIn(scope.name), { location: region.toUpperCase() });
   const archive = new gcp.storage.BucketObject(
-    `${name}-archive`,
+    ARCHIVE.nameIn(scope.name),
     {
       bucket: bucket.name,
       name: source.objectName,
       source: new pulumi.asset.AssetArchive(mapValues(source.files, (text) => new pulumi.asset.StringAsset(text))),
     },
-    { parent },
+    scope.deletedFirst({ ignoreChanges: source.objectName === FIRST_OBJECT_NAME ? ["source"] : [] }),
   );
   // The build reads a copy in a bucket of Google's, which does not exist yet.
   const expression = bucket.name.apply((own) =>
@@ -152,10 +144,10 @@ function createBuild(
       role: "roles/storage.objectViewer",
       condition: { title: "Function sources", expression },
     },
-    { parent },
+    scope.deletedFirst(),
   );
   return {
-    grants: [mayRead, ...grantBuildRoles(name, account, repository, parent)],
+    grants: [mayRead, ...grantBuildRoles(scope, name, account, repository)],
     config: {
       runtime: "nodejs24",
       entryPoint: "purge",
@@ -167,7 +159,7 @@ function createBuild(
 }
 
 function storeSecret(
-  { name, afterApis }: Context,
+  context: Context,
   key: string,
   secretData: pulumi.Output<string>,
   account: gcp.serviceaccount.Account,
@@ -175,8 +167,8 @@ function storeSecret(
   grant: pulumi.CustomResource;
   reference: gcp.types.input.cloudfunctionsv2.FunctionServiceConfigSecretEnvironmentVariable;
 } {
-  const label = `${name}-${key.toLowerCase().replaceAll("_", "-")}`;
-  const { secretId, version, grant } = accountSecret(label, secretData, account, afterApis);
+  const label = `${context.name}-${key.toLowerCase().replaceAll("_", "-")}`;
+  const { secretId, version, grant } = accountSecret(context, label, secretData, account);
   // Pinned, so that a new value makes a new revision.
   return { grant, reference: { key, projectId: account.project, secret: secretId, version: version.version } };
 }

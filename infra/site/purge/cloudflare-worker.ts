@@ -1,8 +1,10 @@
 // The Worker, and its address on workers.dev. On the site's own host, Bot Fight Mode would challenge Netlify.
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
-import type { Connection } from "../../clouds/cloudflare/api.ts";
+import type { Scope } from "../../state/scope.ts";
 import { bundle } from "../../support/bundle.ts";
+import { MIGRATION } from "../children.ts";
+import type { MigrationInputs } from "../cloudflare/migration.ts";
 import { CloudflareMigration } from "../cloudflare/resources.ts";
 import type { Endpoint, EndpointSettings } from "./endpoint.ts";
 import type { WorkerPlan } from "./worker-plan.ts";
@@ -18,22 +20,22 @@ const bind = (type: string, texts: EndpointSettings["variables"]): cloudflare.ty
   Object.entries(texts).map(([name, text]) => ({ type, name, text }));
 
 export function createWorker(
-  name: string,
+  scope: Scope,
   { accountId, scriptName, url }: WorkerPlan,
   { variables, secrets }: EndpointSettings,
-  connection: Connection | undefined,
-  parent: pulumi.Resource,
+  access: Pick<MigrationInputs, "connection" | "holding">,
 ): Endpoint {
+  const { name } = scope;
   const migration = new CloudflareMigration(
-    `${name}-worker-migration`,
-    { accountId, scriptName, className: QUEUE_CLASS, connection },
+    MIGRATION.nameIn(name),
+    { accountId, scriptName, className: QUEUE_CLASS, ...access },
     // Its delete takes the script, so that has to come before a new one is made.
-    { parent, deleteBeforeReplace: true },
+    scope.deletedFirst(),
   );
   // Through the migration's id, so that whatever replaces the migration replaces these too.
   const named = { accountId, scriptName: migration.id.apply(() => scriptName) };
   // The migration deletes them. The provider would fail if they are gone, and after a replacement delete the new one.
-  const opts = { parent, retainOnDelete: true };
+  const opts = scope.replaceable({ retainOnDelete: true });
   const script = new cloudflare.WorkersScript(
     `${name}-worker`,
     {

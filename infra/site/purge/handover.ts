@@ -1,5 +1,7 @@
 // A new address may answer 403 or 404 for a while, and Netlify does not retry those. So its hooks wait.
+
 import * as pulumi from "@pulumi/pulumi";
+import type { Scope } from "../../state/scope.ts";
 import { Refusal } from "../../support/refusal.ts";
 import type { History } from "../history.ts";
 import type { SiteValues } from "../settings.ts";
@@ -13,13 +15,14 @@ const FIRST_PATIENCE_MS = 120_000;
 export const leavesEndpoint = ({ workerName, hasFunction }: History, usesWorker: boolean): boolean =>
   usesWorker ? hasFunction : workerName !== undefined;
 
-/** What the hooks depend on. In a switch they stay with the old endpoint unless the new one is reached. */
+/** What the hooks wait for, beside the endpoint itself. In a switch they stay with the old endpoint unless the new one is reached. */
 export function onceReached(
   { url, ready }: Endpoint,
   { grantPublicAccess }: SiteValues,
   { worker, history: { hookUrls } }: ZonePlan,
-  parent: pulumi.Resource,
+  scope: Scope,
 ): pulumi.Input<pulumi.Resource[]> {
+  const { parent } = scope;
   const endpoint = worker ? "Worker" : "function";
   const isSwitch = hookUrls.some((old) => isWorkerUrl(old) !== Boolean(worker));
   if (isSwitch) {
@@ -27,17 +30,17 @@ export function onceReached(
     pulumi.log.warn(`This moves purging to ${to}. To keep it where it is, set purgeFrom to ${from}.`, parent);
   }
   const isNew = isSwitch || (worker && !hookUrls.includes(worker.url));
-  if (!isNew || pulumi.runtime.isDryRun() || !pulumi.runtime.hasEngine()) return [ready];
+  if (!isNew || pulumi.runtime.isDryRun() || !pulumi.runtime.hasEngine()) return [];
 
   return pulumi.all([url, ready.id]).apply(async ([address]) => {
     pulumi.log.info(`Waiting for the ${endpoint} to answer at ${address}`, parent);
     const patienceMs = isSwitch ? SWITCH_PATIENCE_MS : FIRST_PATIENCE_MS;
     const seen = await untilReached(process.env.WEBHOOK_PROBE_URL ?? address, endpoint, patienceMs);
-    if (seen === undefined) return [ready];
+    if (seen === undefined) return [];
     const found = `The new ${endpoint} is not reached at ${address}: ${seen}.`;
     if (!isSwitch) {
       pulumi.log.warn(`${found} A deploy is not purged until it is. Check with npm run verify.`, parent);
-      return [ready];
+      return [];
     }
     const advice =
       worker || grantPublicAccess

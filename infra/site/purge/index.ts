@@ -2,13 +2,16 @@ import { randomBytes } from "node:crypto";
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import { checkedSecret } from "../../config/args.ts";
+import type { Scope } from "../../state/scope.ts";
 import type { Stored } from "../../state/stored.ts";
 import { generatedSecret } from "../../support/generated-secret.ts";
+import { hookFor, MINTED_TOKEN } from "../children.ts";
 import { PURGE_EVENTS } from "../netlify/api.ts";
-import { NetlifyHook } from "../netlify/resources.ts";
+import { type NetlifyDomain, NetlifyHook } from "../netlify/resources.ts";
 import { cloudflareToken, type SiteValues } from "../settings.ts";
 import type { ZonePlan } from "../zone.ts";
 import { functionSource, NODE_OPTIONS } from "./archive.ts";
+import { SOURCE_BUCKET } from "./children.ts";
 import { createWorker } from "./cloudflare-worker.ts";
 import type { Endpoint, EndpointSettings } from "./endpoint.ts";
 import { onceReached } from "./handover.ts";
@@ -22,26 +25,32 @@ export interface Purge extends Endpoint {
   selector: object;
 }
 
-export async function guardFunction(name: string, stored: Stored, parent: pulumi.Resource): Promise<void> {
-  const { refuseNewProject } = await import("../../clouds/google-project.ts");
-  const move =
-    "To move, then set purge to false and run pulumi up. After that set the new project, set purge to true, and run it again.";
-  await refuseNewProject(name, stored, move, parent);
+export async function guardFunction(scope: Scope, { deployBeside }: SiteValues, stored: Stored): Promise<void> {
+  const { guardProject } = await import("../../clouds/google-guard.ts");
+  await guardProject(scope, stored, {
+    howToMove:
+      "To move, then set purge to false and run pulumi up. After that set the new project, set purge to true, and run it again.",
+    bucket: SOURCE_BUCKET,
+    second: {
+      what: "purge function",
+      otherwise: "Otherwise delete the first function and what has its name on Google Cloud, and its hooks on Netlify.",
+    },
+    deployBeside,
+  });
 }
 
 export async function createPurge(
-  name: string,
+  scope: Scope,
   values: SiteValues,
   plan: ZonePlan,
-  siteId: pulumi.Output<string>,
+  { siteId, teamId }: NetlifyDomain,
   stored: Stored,
-  parent: pulumi.Resource,
 ): Promise<Purge> {
-  const { zone, hosts, worker, connection } = plan;
-  const secret = generatedSecret(`${name}-webhook-secret`, randomBytes(32).toString("hex"), parent);
+  const { zone, hosts, worker, connection, holding } = plan;
+  const secret = generatedSecret(`${scope.name}-webhook-secret`, randomBytes(32).toString("hex"), scope.replaceable());
   const token =
     values.purgeToken === undefined
-      ? mintToken(name, zone, parent)
+      ? mintToken(scope, zone)
       : checkedSecret(values.purgeToken, cloudflareToken, "purgeToken");
   const selector = values.purgeEverything ? { purge_everything: true } : { hosts };
   const settings = {
@@ -49,47 +58,53 @@ export async function createPurge(
     secrets: { WEBHOOK_SECRET: secret, PURGE_TOKEN: token },
   };
   const endpoint = worker
-    ? createWorker(name, worker, settings, connection, parent)
-    : await createOnGoogle(name, values, settings, stored, parent);
-  const dependsOn = onceReached(endpoint, values, plan, parent);
+    ? createWorker(scope, worker, settings, { connection, holding })
+    : await createOnGoogle(scope, values, settings, stored);
+  const dependsOn = onceReached(endpoint, values, plan, scope);
   const hooks = PURGE_EVENTS.map(
     (event) =>
       new NetlifyHook(
-        `${name}-hook-${event}`,
-        { site: values.netlifySite, siteId, event, url: endpoint.url, secret },
-        { parent, dependsOn },
+        hookFor(event).nameIn(scope.name),
+        {
+          site: values.netlifySite,
+          siteId,
+          teamId,
+          event,
+          url: endpoint.url,
+          secret,
+          ...(worker && { connection, holding }),
+        },
+        pulumi.mergeOptions(scope.deletedFirst({ dependsOn: endpoint.ready }), { dependsOn }),
       ),
   );
   return { ...endpoint, secret, hooks, token, selector };
 }
 
 async function createOnGoogle(
-  name: string,
+  scope: Scope,
   { functionRegion, grantPublicAccess }: SiteValues,
   { variables, secrets }: EndpointSettings,
   stored: Stored,
-  parent: pulumi.Resource,
 ): Promise<Endpoint> {
   // Imported here, so that no other site needs Google's SDK installed.
   const [{ createFunction }, source] = await Promise.all([import("./cloud-function.ts"), functionSource()]);
   return createFunction(
-    name,
+    scope,
     { region: functionRegion, source, variables: { NODE_OPTIONS, ...variables }, secrets, isPublic: grantPublicAccess },
     stored,
-    parent,
   );
 }
 
-function mintToken(name: string, zone: ZonePlan["zone"], parent: pulumi.Resource): pulumi.Output<string> {
+function mintToken(scope: Scope, zone: ZonePlan["zone"]): pulumi.Output<string> {
   const resources = JSON.stringify({ [`com.cloudflare.api.account.zone.${zone.id}`]: "*" });
   const token = new cloudflare.AccountToken(
-    `${name}-minted-token`,
+    MINTED_TOKEN.nameIn(scope.name),
     {
       accountId: zone.account.id,
       name: `Purge ${zone.name}`,
       policies: [{ effect: "allow", permissionGroups: [{ id: CACHE_PURGE_PERMISSION }], resources }],
     },
-    { parent },
+    scope.replaceable(),
   );
   return pulumi.secret(token.value);
 }

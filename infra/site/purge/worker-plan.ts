@@ -1,6 +1,6 @@
 // Asks the account what a Worker needs, before anything is created.
 import * as pulumi from "@pulumi/pulumi";
-import { type Connection, cloudflare, needs, persist } from "../../clouds/cloudflare/api.ts";
+import { type Connection, cloudflare, needs, retry } from "../../clouds/cloudflare/api.ts";
 import { sentValue } from "../../state/monitor.ts";
 import { ApiError, unlessGone } from "../../support/api-error.ts";
 import { findScript, WORKERS_READ } from "../cloudflare/script.ts";
@@ -45,7 +45,7 @@ export async function planWorker(values: SiteValues, context: WorkerContext): Pr
   try {
     const [subdomain, script] = await Promise.all([
       findSubdomain(connection, accountId),
-      persist(() => findScript(connection, accountId, scriptName)),
+      retry(() => findScript(connection, accountId, scriptName)),
     ]);
     const problems = [
       !subdomain &&
@@ -67,7 +67,7 @@ export async function planWorker(values: SiteValues, context: WorkerContext): Pr
 /** The provider has no look-up for this. */
 async function findSubdomain(connection: Connection, accountId: string): Promise<string | undefined> {
   const call = { method: "GET", path: `/accounts/${accountId}/workers/subdomain`, ifDenied: needs(WORKERS_READ) };
-  return (await unlessGone(persist(() => cloudflare<{ subdomain?: string }>(connection, call))))?.subdomain;
+  return (await unlessGone(retry(() => cloudflare<{ subdomain?: string }>(connection, call))))?.subdomain;
 }
 
 async function isDeployingToken(token: SiteValues["purgeToken"], { apiToken }: Connection): Promise<boolean> {

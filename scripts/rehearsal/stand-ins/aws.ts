@@ -96,7 +96,10 @@ export const aws: StandIns = {
   placed: ({ region }) => ({ region }),
   lookups: {
     "aws:index/getRegion:getRegion": (_args, _existing, { region }) => ({ region }),
-    "aws:index/getCallerIdentity:getCallerIdentity": () => ({ accountId: ACCOUNT_ID }),
+    "aws:index/getCallerIdentity:getCallerIdentity": () => ({
+      accountId: ACCOUNT_ID,
+      arn: `arn:aws:iam::${ACCOUNT_ID}:root`,
+    }),
     "aws:index/getAvailabilityZones:getAvailabilityZones": () => ({}),
     "aws:s3/getObjects:getObjects": ({ bucket }, existing) => ({
       keys: existing.filter(({ type, inputs }) => type === OBJECT && inputs.bucket === bucket).map(({ id }) => id),

@@ -29,7 +29,7 @@ function namesOf({ custom_domain, domain_aliases }: Site): string[] {
 /** An account with a site that answers to any name. */
 export class StandInNetlify {
   readonly token = `stand-in-${randomUUID()}`;
-  readonly site: Site = { id: randomUUID(), custom_domain: null, domain_aliases: [] };
+  readonly site: Site = { id: randomUUID(), account_id: "stand-in-team", custom_domain: null, domain_aliases: [] };
   hooks: StoredHook[] = [];
   certificate?: Installed;
   /** The account's other sites, which answer only to their own names. */
@@ -49,6 +49,7 @@ export class StandInNetlify {
 
   #perform({ operation, id }: { operation: string; id: string }, text: string): Reply {
     const body = JSON.parse(text || "{}");
+    if (operation === "listAccountsForUser") return json([{ id: this.site.account_id }]);
     const hook = this.hooks.find((stored) => stored.id === id);
     const sites = [...this.otherSites, this.site];
     const site =

@@ -19,7 +19,9 @@ function identityReply(account: StandInAccount, domain: string, isTheirs: boolea
 
 export async function startStandIns(account: StandInAccount, configured: Configured): Promise<RunningStandIns> {
   const isTheirs = flag.safeParse(configured("existingIdentity")).data === true;
-  const ses = await serve(({ url }) => identityReply(account, url.replace(/.*\//, ""), isTheirs));
+  const ses = await serve(({ url }) =>
+    identityReply(account, url.replace(/.*\//, ""), isTheirs && url.includes("/identities/")),
+  );
   const dns = createSocket("udp4", (query, { port, address }) => {
     query.writeUInt16BE(NO_SUCH_NAME, 2);
     dns.send(query, port, address);

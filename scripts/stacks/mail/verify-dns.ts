@@ -1,7 +1,8 @@
 // The records as receivers see them.
+
+import { describe } from "../../../infra/clouds/cloudflare/record.ts";
 import { findPolicies, judge } from "../../../infra/mail/dmarc.ts";
 import { lookUpPublicly } from "../../../infra/mail/public-dns.ts";
-import { describe } from "../../../infra/mail/record-plan.ts";
 import { clashes, type MailRecord, serves, zoneLine } from "../../../infra/mail/records.ts";
 import { domainOf } from "../../../infra/mail/senders.ts";
 import type { Check } from "../../support/checks.ts";

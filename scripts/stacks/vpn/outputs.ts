@@ -8,7 +8,7 @@ export const vpnOutputs = z.object({
   pptp: z.boolean(),
   elasticIp: z.boolean().default(true),
   hostname: z.string().optional(),
-  dnsRecord: z.object({ zoneId: z.string(), id: z.string() }).optional(),
+  dnsRecord: z.object({ zoneId: z.string(), id: z.string(), mark: z.string().optional() }).optional(),
 });
 
 export type VpnOutputs = z.output<typeof vpnOutputs>;

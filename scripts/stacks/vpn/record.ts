@@ -1,5 +1,7 @@
 // Points the stack's DNS record at the server's new address, from the user's machine, so that no token is on the server.
-import { type Connection, persist } from "../../../infra/clouds/cloudflare/api.ts";
+
+import { type Connection, retry } from "../../../infra/clouds/cloudflare/api.ts";
+import { isOnlyMark, markIn, markText, successorIn } from "../../../infra/clouds/cloudflare/mark.ts";
 import { callRecord } from "../../../infra/clouds/cloudflare/record.ts";
 import { unlessGone } from "../../../infra/support/api-error.ts";
 import { Failure } from "../../support/command.ts";
@@ -8,9 +10,9 @@ import { Failure } from "../../support/command.ts";
 export async function openRecord(
   connection: Connection,
   hostname: string,
-  { zoneId, id }: { zoneId: string; id: string },
+  { zoneId, id, mark }: { zoneId: string; id: string; mark?: string },
 ): Promise<(address: string) => Promise<void>> {
-  const record = await unlessGone(persist(() => callRecord(connection, "GET", zoneId, id)));
+  const record = await unlessGone(retry(() => callRecord(connection, "GET", zoneId, id)));
   if (!record || record.name !== hostname || record.type !== "A" || record.proxied) {
     const fate = record
       ? `is now a ${record.proxied ? "proxied " : ""}${record.type} record for ${record.name}`
@@ -19,8 +21,14 @@ export async function openRecord(
       `The server was not started: the DNS record of ${hostname} ${fate}. To put it back, run: pulumi up --refresh`,
     );
   }
+  const own = markIn(mark);
+  const successor = successorIn(record.comment, own?.token)?.stack;
+  if (successor) throw new Failure(`The server was not started: the stack ${successor} has taken ${hostname} over.`);
   return async (content) => {
     if (content === record.content) return;
-    await persist(() => callRecord(connection, "PATCH", zoneId, id, { content }));
+    // The address in the mark tells destroy that the user has not pointed the record elsewhere.
+    const isFree = !record.comment || isOnlyMark(record.comment);
+    const comment = own && isFree ? markText({ ...own, address: content }) : undefined;
+    await retry(() => callRecord(connection, "PATCH", zoneId, id, { content, comment }));
   };
 }

@@ -59,6 +59,7 @@ test("the account may decrypt with one key and little else, and the command uses
 test("the key is never destroyed, and an existing one is only used", async () => {
   expect((await planOf("build-secrets")).named("build-key").inputs).toEqual({
     keyRing: expect.any(String),
+    labels: expect.objectContaining({ "shoestring-stack": "build-secrets" }),
     deletionPolicy: "ABANDON",
   });
   const existingKey = "projects/p/locations/global/keyRings/r/cryptoKeys/k";

@@ -83,14 +83,12 @@ test("a CNAME at _dmarc that leads nowhere is named, and left", async () => {
   expect([made, warnings]).toEqual([["mx", "spf"], [expect.stringContaining('CNAME "x.example"')]]);
 });
 
-test("a record that an interrupted up left is taken in, and not that of another stack", async () => {
+test("a record with a stack's mark is taken in only when that stack is named", async () => {
   const { comment } = (await deployIn(() => {})).records[0].inputs;
-  const imports = async (name) =>
-    (await deployIn((zone) => addRecord(zone, { ...OUR_MX, comment }), {}, name)).records.filter(
-      ({ options }) => options.import,
-    );
-  expect(await imports("mail")).toMatchObject([{ name: `mail-mx-${BOUNCE}` }]);
-  expect(await imports("other")).toEqual([]);
+  const beside = (args) => deployIn((zone) => addRecord(zone, { ...OUR_MX, comment }), args, "other");
+  await expect(beside({})).rejects.toThrow(/MX record for bounce.example.com belongs to .*takeOverFrom mail/);
+  const { records } = await beside({ takeOverFrom: "mail" });
+  expect(records.filter(({ options }) => options.import)).toMatchObject([{ name: `other-mx-${BOUNCE}` }]);
 });
 
 test("a component's name counts towards IAM's limit", async () => {

@@ -2,7 +2,7 @@ import { X509Certificate } from "node:crypto";
 import { output } from "@pulumi/pulumi";
 import { expect, test } from "vitest";
 import { CachedSite } from "../../../infra/site/index.ts";
-import { planRecord } from "../../../infra/site/record-plan.ts";
+import { planHost } from "../../../infra/site/record-plan.ts";
 import { planRules } from "../../../infra/site/rule-plan.ts";
 import { known } from "../../../infra/state/stored.ts";
 import { runOnMocks } from "../../../scripts/rehearsal/on-mocks.ts";
@@ -14,7 +14,9 @@ const dependsOn = async ({ options }) =>
 
 const ADOPT = { adoptDnsRecords: true };
 const NOW = new Date().toISOString();
-const NO_HISTORY = { record: () => undefined, recordIds: [], origins: {} };
+const NO_HISTORY = { record: () => undefined, origins: {} };
+const [ME, ANOTHER] = ["a".repeat(12), "b".repeat(12)];
+const OWNER = { token: ME, stack: "site", hasBegun: true, recordIds: [] };
 
 async function refusalFor(prepare, args) {
   const program = async () => ({
@@ -49,7 +51,7 @@ test("drop takes no rule of another site, and rules of format 1 are known by the
     { id: "old", ref: "shoestring_cache", expression: 'http.host in {"a.com"}' },
   ];
   const planFor = (host) =>
-    planRules(rules, { hosts: [host], siteKey: "me", history: NO_HISTORY, chooseDropped: (all) => all });
+    planRules(rules, { hosts: [host], siteKey: "me", history: NO_HISTORY, owner: OWNER, chooseDropped: (all) => all });
   expect(planFor("a.com")).toMatchObject({ knownIds: { cache: "old" }, dropped: [{ id: "user" }] });
   expect(planFor("b.com")).toMatchObject({ knownIds: { cache: undefined }, dropped: [{ id: "user" }] });
 });
@@ -65,10 +67,10 @@ function planFor(fields, context = {}) {
     modifiedOn: LONG_AGO,
     ...fields,
   };
-  return planRecord("a.com", [record], {
+  return planHost("a.com", [record], {
     hosts: ["a.com", "www.a.com"],
     target: "me.netlify.app",
-    siteKey: "me",
+    owner: OWNER,
     history: NO_HISTORY,
     ...context,
   });
@@ -77,9 +79,9 @@ function planFor(fields, context = {}) {
 const OLD_MARK = "Created by Pulumi (shoestring-infra). Do not edit this text.";
 
 test.each([
-  [{ comment: "Created by Pulumi (shoestring-infra) for me" }, {}, "created"],
-  [{ comment: "Created by Pulumi (shoestring-infra) for another" }, {}, "refused"],
-  [{ comment: "Created by Pulumi (shoestring-infra) for me", content: "elsewhere.example" }, {}, "refused"],
+  [{ comment: `Created by Pulumi (shoestring-infra) for ${ME}` }, {}, "created"],
+  [{ comment: `Created by Pulumi (shoestring-infra) for ${ANOTHER}` }, {}, "refused"],
+  [{ comment: `Created by Pulumi (shoestring-infra) for ${ME}`, content: "elsewhere.example" }, {}, "refused"],
   [{ comment: OLD_MARK }, { domain: {} }, "created"],
   [{ comment: OLD_MARK }, {}, "adopted"],
   [{ comment: "[adopted by Pulumi] Mine" }, {}, "adopted"],
@@ -191,6 +193,9 @@ test.each([
   [86400, /86400 more seconds.*originCertificate off/],
   [900, /^$/],
 ])("the stack's own record, unproxied with a TTL of %i, before the certificate goes in", (ttl, message) => {
-  const history = { ...NO_HISTORY, record: () => ({ id: "1", content: "me.netlify.app", proxied: false }) };
+  const history = {
+    ...NO_HISTORY,
+    record: () => ({ id: "1", host: "a.com", content: "me.netlify.app", proxied: false }),
+  };
   expect(planFor({ proxied: false, ttl }, { history, awaitsCertificate: true }).problem ?? "").toMatch(message);
 });

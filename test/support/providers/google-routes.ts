@@ -114,6 +114,7 @@ const ROUTE_TABLE = {
     ({ body }) => body.name,
     (_request, id) => ({ id, projectNumber: "123456789012" }),
   ),
+  "^GET storage/b$": ({ query }, api) => ({ items: api.list("b").filter(({ name }) => name.startsWith(query.prefix)) }),
   "^POST storage/b/[^/]+/o$": upload,
   "^GET storage/b/[^/]+/o$": ({ path }, api) => ({ items: under(path, api) }),
   "^GET storage/b/[^/]+/anywhereCaches": () => ({}),

@@ -59,6 +59,14 @@ def refuse_unsubscribe(*_args):
     raise SNSInvalidParameter("Cannot unsubscribe a subscription that is pending confirmation")
 
 
+def allow_all(response):
+    """moto lacks IAM's simulator, and enforces no policy."""
+    actions = response._get_param("ActionNames")
+    results = [{"EvalActionName": action, "EvalResourceName": "*", "EvalDecision": "allowed"} for action in actions]
+    return ActionResult({"EvaluationResults": results, "IsTruncated": False})
+
+
+IamResponse.simulate_principal_policy = allow_all
 SNSBackend.subscribe = left_unconfirmed
 SNSBackend.unsubscribe = refuse_unsubscribe
 # The provider asks for these before it deletes a user, and moto lacks the call.

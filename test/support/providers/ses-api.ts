@@ -27,6 +27,7 @@ export class SesApi {
 
   #identity = (name) => found(this.identities[name], `Email identity <${name}>`);
   #set = (name) => found(this.sets[name], `Configuration set <${name}>`);
+  #tagged = (arn) => (arn.includes(":identity/") ? this.#identity : this.#set)(arn.replace(/.*\//, ""));
 
   addIdentity(name, { DkimAttributes, ...more } = {}) {
     const Tokens = [1, 2, 3].map(() => randomBytes(16).toString("hex"));
@@ -61,11 +62,15 @@ export class SesApi {
 
   #routes = {
     "GET account": () => this.account,
-    "GET tags": () => ({ Tags: [] }),
+    "GET tags": ({ ResourceArn }) => ({ Tags: this.#tagged(ResourceArn).Tags ?? [] }),
+    "POST tags": ({ ResourceArn, Tags }) => {
+      const item = this.#tagged(ResourceArn);
+      item.Tags = [...(item.Tags ?? []).filter(({ Key }) => !Tags.some((tag) => tag.Key === Key)), ...Tags];
+    },
     "POST outbound-emails": (body) => ({ MessageId: String(this.sent.push(body)) }),
-    "POST identities": ({ EmailIdentity, ConfigurationSetName, DkimSigningAttributes }) => {
+    "POST identities": ({ EmailIdentity, ConfigurationSetName, DkimSigningAttributes, Tags }) => {
       if (ConfigurationSetName) this.#set(ConfigurationSetName);
-      return this.addIdentity(EmailIdentity, { ConfigurationSetName, DkimAttributes: DkimSigningAttributes });
+      return this.addIdentity(EmailIdentity, { ConfigurationSetName, DkimAttributes: DkimSigningAttributes, Tags });
     },
     "GET identities/*": (_body, name) => this.#identity(name),
     "DELETE identities/*": (_body, name) => this.#identity(name) && delete this.identities[name],
@@ -89,16 +94,19 @@ export class SesApi {
     "GET configuration-sets/*/event-destinations": (_body, name) => ({
       EventDestinations: Object.values(this.#set(name).events),
     }),
+    "PUT configuration-sets/*/event-destinations/*": ({ EventDestination }, name, event) =>
+      Object.assign(this.#set(name).events[event], EventDestination),
     "DELETE configuration-sets/*/event-destinations/*": (_body, name, event) => delete this.#set(name).events[event],
   };
 
   #answer(request) {
     const [kind, name, part, inner] = request.url.split("?")[0].split("/").slice(3);
     const route = `${request.method} ${[kind, name && "*", part, inner && "*"].filter(Boolean).join("/")}`;
+    const query = Object.fromEntries(new URL(request.url, this.url).searchParams);
     try {
       if (this.deny(request)) reject(403, "AccessDeniedException", this.deny(request));
       const perform = this.#routes[route] ?? reject(400, "BadRequestException", `There is no stand-in for ${route}`);
-      const result = perform(JSON.parse(request.body || "{}"), name, inner);
+      const result = perform({ ...query, ...JSON.parse(request.body || "{}") }, name, inner);
       return { body: JSON.stringify(typeof result === "object" ? result : {}) };
     } catch (reply) {
       if (reply instanceof Error) throw reply;

@@ -11,6 +11,7 @@ const TABLES = {
       "s3/bucket:Bucket": ["aws_s3_bucket", { autoName: ["bucket", 63] }],
       "s3/bucketPublicAccessBlock:BucketPublicAccessBlock": ["aws_s3_bucket_public_access_block"],
       "s3/bucketCorsConfiguration:BucketCorsConfiguration": ["aws_s3_bucket_cors_configuration"],
+      "s3/bucketVersioning:BucketVersioning": ["aws_s3_bucket_versioning"],
       "ec2/vpc:Vpc": ["aws_vpc"],
       "ec2/internetGateway:InternetGateway": ["aws_internet_gateway"],
       "ec2/subnet:Subnet": ["aws_subnet"],
@@ -56,6 +57,10 @@ const TABLES = {
       "index/getCallerIdentity:getCallerIdentity": "aws_caller_identity",
       "index/getAvailabilityZones:getAvailabilityZones": "aws_availability_zones",
       "s3/getObjects:getObjects": "aws_s3_objects",
+      "iam/getSessionContext:getSessionContext": "aws_iam_session_context",
+      "iam/getPrincipalPolicySimulation:getPrincipalPolicySimulation": "aws_iam_principal_policy_simulation",
+      "resourcegroupstaggingapi/getResources:getResources": "aws_resourcegroupstaggingapi_resources",
+      "ec2/getVpcs:getVpcs": "aws_vpcs",
       "ec2/getAmi:getAmi": "aws_ami",
       "ec2/getInstances:getInstances": "aws_instances",
       "ec2/getInstanceType:getInstanceType": "aws_ec2_instance_type",
@@ -89,6 +94,7 @@ const TABLES = {
     },
     functions: {
       "organizations/getClientConfig:getClientConfig": "google_client_config",
+      "storage/getBuckets:getBuckets": "google_storage_buckets",
     },
   },
   tls: {

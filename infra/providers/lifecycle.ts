@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
 import { ApiError } from "../support/api-error.ts";
+import { messageOf } from "../support/text.ts";
 
 /** A provider's `check`, which also runs in previews. `findProblem` gives the reason to stop, if any. */
 export function guard<Inputs>(
@@ -16,10 +17,17 @@ export function guard<Inputs>(
   };
 }
 
-/** List `__provider`, the provider's own code, if it has a delete: that runs what is stored. */
 export function differs(olds: object, news: object, keys: string[]): boolean {
   return keys.some((key) => !isDeepStrictEqual(Reflect.get(olds, key), Reflect.get(news, key)));
 }
 
 /** What `read` gives for something that no longer exists. */
 export const GONE = { id: "" };
+
+/** For a create whose write may have been carried out. The engine stores the resource, so destroy still takes it. */
+export function halfMade(id: string, properties: object): (error: unknown) => never {
+  return (error) => {
+    const message = messageOf(error);
+    throw Object.assign(new ApiError(message), { id, properties, reasons: [message] });
+  };
+}

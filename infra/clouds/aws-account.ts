@@ -1,0 +1,117 @@
+// Keeps a component in the AWS account that it was deployed to. In another, the provider takes all it has for deleted.
+import * as aws from "@pulumi/aws";
+import { getVersion } from "@pulumi/aws/utilities.js";
+import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import type { Guarding } from "../state/guarded.ts";
+import type { Scope } from "../state/scope.ts";
+import type { Stored } from "../state/stored.ts";
+import { Refusal } from "../support/refusal.ts";
+import { cannotStart } from "./aws.ts";
+import { wrongAccount } from "./aws-denial.ts";
+import { type Tags, tagsIfAllowed } from "./aws-tags.ts";
+import { providerSettings, stackSettings } from "./provider-settings.ts";
+
+const ACCOUNT_LISTS = ["allowedAccountIds", "forbiddenAccountIds"];
+
+export interface OnAws<Findings> {
+  /** Tells this component's provider from that of another kind with the same name. */
+  kind: string;
+  /** What tagging its resources needs, beyond the permissions that deploying does. */
+  tagActions: string[];
+  guard(scope: Scope, stored: Stored): Promise<Findings>;
+}
+
+export interface Tagged {
+  /** Absent if the credentials may not tag. */
+  tags?: Tags;
+}
+
+/** A component with nothing on AWS is free to move. State from before the note has the account in its ARNs. */
+function deployedAccount(stored: Stored): string | undefined {
+  const children = stored.childrenOf("aws:");
+  if (children.length === 0) return undefined;
+  return stored.notes.account ?? children.map(({ arn }) => String(arn).split(":")[4]).find(Boolean);
+}
+
+function hasOwnProvider({ provider, providers = [], parent }: pulumi.ComponentResourceOptions = {}): boolean {
+  const given = [provider, ...Object.values(providers), parent?.getProvider("aws:index:Provider")];
+  return given.some((one) => aws.Provider.isInstance(one));
+}
+
+/** The default provider, held to one account. State keeps that setting, so destroy and refresh are held too. */
+class HeldProvider extends pulumi.ProviderResource {
+  constructor(name: string, account: Promise<string | undefined>, parent: pulumi.Resource | undefined) {
+    const settings = Object.entries(stackSettings("aws")).filter(([key]) => !ACCOUNT_LISTS.includes(key));
+    const allowedAccountIds = account.then((id) => id && JSON.stringify([id]));
+    super("aws", name, { ...Object.fromEntries(settings), allowedAccountIds }, { parent, version: getVersion() });
+  }
+}
+
+/** The held provider has its own list in place of the user's. */
+function refuseIfListedOut(account: string): void {
+  const config = new pulumi.Config("aws");
+  const [allowed, forbidden] = ACCOUNT_LISTS.map(
+    (key) => z.array(z.coerce.string()).safeParse(config.getObject(key)).data,
+  );
+  const key = forbidden?.includes(account)
+    ? "forbiddenAccountIds"
+    : allowed?.length && !allowed.includes(account) && "allowedAccountIds";
+  if (!key) return;
+  throw new Refusal(
+    `Nothing was changed: the stack is in the AWS account ${account}, which aws:${key} rules out. For another account, deploy a second stack. To go on in this one, run: pulumi config rm aws:${key}`,
+  );
+}
+
+/** Gives who is calling, unless the provider is set up for a store that has no accounts. */
+async function guardAccount(scope: Scope, own: string | undefined): Promise<aws.GetCallerIdentityResult | undefined> {
+  const { parent } = scope;
+  const key = "skipRequestingAccountId";
+  if ((await providerSettings(parent, "aws", [key]))?.[key] === "true") return undefined;
+  const caller = await aws.getCallerIdentity({}, { parent }).catch((error: unknown) => {
+    // The held provider does not start in another account, and its words do not always get here.
+    const where = own ? `\n  The stack is in the AWS account ${own}, and needs credentials of that account.` : "";
+    throw new Refusal(cannotStart(error) + where);
+  });
+  // In a preview, a provider whose settings are not known yet answers with nothing.
+  if (!caller.accountId) return undefined;
+  if (own && own !== caller.accountId) throw new Refusal(`Nothing was changed. ${wrongAccount(caller.accountId, own)}`);
+  return caller;
+}
+
+/** What a component on AWS passes to `GuardedComponent`. */
+export function onAws<Findings>(
+  name: string,
+  opts: pulumi.ComponentResourceOptions | undefined,
+  { kind, tagActions, guard }: OnAws<Findings>,
+): Guarding<Findings & Tagged> {
+  let heldTo: Promise<string | undefined> | undefined;
+  return {
+    providerFor(stored) {
+      if (!pulumi.runtime.hasEngine() || hasOwnProvider(opts)) return undefined;
+      heldTo = stored.then(async (state) => {
+        if (new pulumi.Config("aws").getBoolean("skipRequestingAccountId")) return undefined;
+        // If this fails, so does the guard's own look-up, which says why.
+        return deployedAccount(state) ?? (await aws.getCallerIdentity().catch(() => undefined))?.accountId;
+      });
+      return new HeldProvider(`${name}-${kind}-aws`, heldTo, opts?.parent);
+    },
+    async guard(scope, stored) {
+      const own = deployedAccount(stored);
+      const caller = pulumi.runtime.hasEngine() ? await guardAccount(scope, own) : undefined;
+      scope.notes.account = caller?.accountId ?? own;
+      if (caller && heldTo) {
+        const account = caller.accountId;
+        refuseIfListedOut(account);
+        if (!(await heldTo)) throw new Refusal("Nothing was changed: AWS did not name the account. Run this again.");
+        const keys = Object.keys(stackSettings("aws")).filter((key) => !ACCOUNT_LISTS.includes(key));
+        scope.destroyAlsoNeeds({ aws: { account, plugin: { name: "aws", version: getVersion(), keys } } });
+      }
+      const [findings, tags] = await Promise.all([
+        guard(scope, stored),
+        tagsIfAllowed(scope, stored, caller?.arn, tagActions),
+      ]);
+      return { ...findings, tags };
+    },
+  };
+}

@@ -1,0 +1,83 @@
+// What a component's children are made with. Each takes its options from here, and so says how it may be replaced.
+import * as pulumi from "@pulumi/pulumi";
+import type { CredentialsInputs, Probe } from "../providers/credentials.ts";
+import { type Args, DynamicResource } from "../providers/resource.ts";
+import { aimedAt } from "../support/aimed.ts";
+import { type Precious, ReplacementGuard } from "./replacement.ts";
+import { FORMAT, type Notes, type Stored } from "./stored.ts";
+
+type Options = pulumi.CustomResourceOptions;
+
+interface DestroyNeeds extends Pick<CredentialsInputs, "aws" | "google" | "connection"> {
+  cloudflare?: Record<string, Args<Probe>>;
+  netlify?: Args<NonNullable<CredentialsInputs["netlify"]>>;
+}
+
+/**
+ * The engine's name for the error of a resource's last create or update. The providers store the new values even so,
+ * and the next up would find nothing to send.
+ */
+const FAILED_LAST_TIME = "#initerror";
+
+export class Scope {
+  readonly name: string;
+  readonly parent: pulumi.Resource;
+  /** Stored once the guard has passed, and read back as `Stored.notes`. */
+  readonly notes: Notes = { format: FORMAT };
+  #destroyNeeds: DestroyNeeds = {};
+  readonly #children: pulumi.Resource[] = [];
+  readonly #guard: ReplacementGuard;
+
+  constructor(name: string, parent: pulumi.Resource, stored: Promise<Stored>) {
+    this.name = name;
+    this.parent = parent;
+    this.#guard = new ReplacementGuard(stored);
+  }
+
+  /** For a child that can stand beside its replacement. The next up replaces it if its last change failed. */
+  replaceable(more?: Options): Options {
+    const collect: pulumi.ResourceTransformation = ({ resource }) => void this.#children.push(resource);
+    return pulumi.mergeOptions(
+      { parent: this.parent, replaceOnChanges: [FAILED_LAST_TIME], transformations: [collect] },
+      more,
+    );
+  }
+
+  /** The same for one whose replacement is the same thing in the cloud, which a later delete would take. */
+  deletedFirst(more?: Options): Options {
+    return { ...this.replaceable(more), deleteBeforeReplace: true };
+  }
+
+  /** For a child whose replacement would lose something. It is refused, also after a failed change. */
+  precious(precious: Precious, more?: Options): Options {
+    return pulumi.mergeOptions(this.replaceable(more), this.#guard.watch(precious));
+  }
+
+  /** The SDK logs in order and waits for the URN, so a warning given at once would hold back the guard's refusal. */
+  warn(warnings: string[] | Promise<string[]>): void {
+    this.parent.urn.apply(async () => {
+      for (const warning of await warnings)
+        pulumi.log.warn(aimedAt(["--stack", pulumi.getStack()], warning), this.parent);
+    });
+  }
+
+  /** Adds to what a destroy checks before it deletes anything. */
+  destroyAlsoNeeds({ cloudflare, ...more }: DestroyNeeds): void {
+    const calls = cloudflare && { cloudflare: { ...this.#destroyNeeds.cloudflare, ...cloudflare } };
+    this.#destroyNeeds = { ...this.#destroyNeeds, ...more, ...calls };
+  }
+
+  /** Call it after the last child. */
+  finish(): void {
+    if (Object.keys(this.#destroyNeeds).length === 0) return;
+    const opts = { parent: this.parent, dependsOn: [...this.#children] };
+    new DynamicResource("shoestring:Credentials", `${this.name}-credentials`, { ...this.#destroyNeeds }, opts);
+  }
+}
+
+/** Brings what exists into state under `id`, if there turns out to be one. The option `import` cannot wait for a guard. */
+export function reclaiming(id: Promise<string | undefined>): Options {
+  return {
+    transforms: [async ({ props, opts }) => ((await id) ? { props, opts: { ...opts, import: await id } } : undefined)],
+  };
+}
