@@ -31,9 +31,12 @@ export function guessesForOwn(key: string, settings: Settings<unknown>): string[
 
 /** Unset keys that share a word with `key` and take its value, as allowedRanges does for allowedIps. */
 export function relatedKeys(key: string, entry: Entry, settings: Settings<unknown>, entries: Entries): string[] {
+  const words = wordsOf(key);
   return [...settings.keys]
-    .filter(([known, { secret }]) => !secret && !entries.has(known) && fits(entry, known, settings, entries))
-    .flatMap(([known]) => (wordsOf(known).some((word) => wordsOf(key).includes(word)) ? [known] : []));
+    .filter(
+      ([known, { secret }]) => !secret && !entries.has(known) && wordsOf(known).some((word) => words.includes(word)),
+    )
+    .flatMap(([known]) => (fits(entry, known, settings, entries) ? [known] : []));
 }
 
 /** None for most keys, which are another provider's, or read by the user's own code. */

@@ -26,7 +26,7 @@ onEngine("after and before an up", () => {
     const comments = Array.from({ length: 100 }, (_, id) => ({ id, user: { login: "someone" }, body: copied }));
     const env = { STACK: "cors", ...(await standInGithub(comments)) };
     expect(await cors.script("ci/preview", [], env)).toMatchObject({ code: 0 });
-    expect(comments.slice(99)).toMatchObject([{ body: copied }, { body: expect.stringContaining("5 to create") }]);
+    expect(comments.slice(99)).toMatchObject([{ body: copied }, { body: expect.stringContaining("7 to create") }]);
     await cors.set("preset", "wrong");
     expect(await cors.script("ci/preview", [], env)).toMatchObject({ code: 1 });
     expect(comments.slice(100)).toMatchObject([{ body: expect.stringMatching(/the preview failed[\s\S]*"wrong"/) }]);

@@ -41,7 +41,8 @@ onEngine("cors", () => {
     expect(output).toContain('"prod" does not say what to deploy');
     expect(steps).toEqual([]);
     await cors.sandbox.pulumi(["stack", "rename", "cors.prod"]);
-    expect(await cors.run("up")).toEqual([]);
+    // Its tags name the stack.
+    expect(await cors.run("up")).toEqual(["update cors-bucket"]);
   });
 
   test("a new region is refused with how to move, also where there is a warning to give", async () => {

@@ -59,7 +59,7 @@ onEngine("a project from pulumi new", () => {
     expect(verified).toContain("ok      rule 1");
     await type("npm run -s vpn-client -- laptop");
     expect(readFileSync(join(cwd, "out/vpn/laptop/shoestring.conf"), "utf8")).toContain("[Peer]");
-    expect(await type("npm start -- cors")).toMatch(/cors +up again +5 unchanged/);
+    expect(await type("npm start -- cors")).toMatch(/cors +up again +7 unchanged/);
     expect(readFileSync(join(cwd, "out/rehearsal/cors/pulumi.log"), "utf8")).toContain("my-infra-cors");
     expect(await type("node --import=#typescript scripts/ci/preview.ts", { STACK: "cors" })).toContain("5 unchanged");
   });
@@ -89,7 +89,7 @@ onEngine("a project from pulumi new", () => {
     writeFileSync(path, readFileSync(path, "utf8").replace("      return { bucket", `${added}$&`));
     await type("pulumi config set --stack cors mine:parameter /app/bucket");
     expect((await check("cors")).resources).toContainEqual(expect.objectContaining({ name: "bucket-name" }));
-    expect(await type("npm start -- cors")).toMatch(/cors +up +6 created/);
+    expect(await type("npm start -- cors")).toMatch(/cors +up +8 created/);
     expect(await type("pulumi up --stack cors --yes --skip-preview")).toContain("+ 1 created");
     expect(sandbox.account.list().map(({ inputs }) => inputs.name)).toContain("/app/bucket");
   });

@@ -1,9 +1,12 @@
 // A team's state on Pulumi's S3 backend, on a real S3 server.
-import { execFileSync, spawn } from "node:child_process";
+
+import { spawn } from "node:child_process";
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, test, vi } from "vitest";
 import { deployment, engine, onEngine } from "../support/deployment.ts";
+import { killSession } from "../support/operations/tripwire.ts";
+import { follow } from "../support/operations/user.ts";
 import { createBucket, keysOf, ownerClient, startS3Server } from "../support/s3-server.ts";
 
 onEngine("state on S3", () => {
@@ -45,15 +48,11 @@ onEngine("state on S3", () => {
     };
     const { pid } = spawn(engine, ["up", "--yes", "--skip-preview", "--parallel=1"], options);
     await untilHeld();
-    // Its plugins have process groups of their own, and share its session.
-    for (const member of String(execFileSync("pgrep", ["-s", String(pid)])).match(/\d+/g))
-      process.kill(Number(member), "SIGKILL");
+    killSession(pid);
     rmSync(held());
     expect((await cors.sandbox.attempt(["up", "--yes", "--skip-preview"])).output).toContain("currently locked");
 
-    await cors.sandbox.pulumi(["cancel", "--yes"]);
-    await cors.run("refresh", "--clear-pending-creates");
-    expect(await cors.run("up")).toContain("create cors-rules");
+    expect(await follow(cors, "A killed", { STACK: "cors" })).toMatch(/cors-rules created/);
     await expectWhole();
   });
 });

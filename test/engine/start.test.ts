@@ -65,7 +65,7 @@ onEngine("npm start", () => {
     writeFileSync(join(bin, "pulumi"), failing, { mode: 0o755 });
     const { code, output } = await runScript("start", [file], { PATH: `${bin}:${process.env.PATH}` });
     expect(code).toBe(1);
-    expect(output).toMatch(/5 to create[\s\S]*the engine says no[\s\S]*failed for cors.under-test.*pulumi.log/);
+    expect(output).toMatch(/7 to create[\s\S]*the engine says no[\s\S]*failed for cors.under-test.*pulumi.log/);
   });
 
   test("with no engine to be had, it shows the plans and says how to install one", async () => {

@@ -25,7 +25,8 @@ onEngine.each(FIXTURES)("%s, as format %i stored it", (stack, format) => {
         .sort();
     const before = ids();
     expect(before).not.toEqual([]);
-    expect((await deployed.run("up")).filter((step) => !/^(create|update) /.test(step))).toEqual([]);
+    for (const command of stack === "site" ? ["preview", "up"] : ["up"])
+      expect((await deployed.run(command)).filter((step) => !/^(create|update) /.test(step))).toEqual([]);
     expect(ids()).toEqual(before);
     expect(await deployed.sandbox.outputs()).toMatchObject(outputs);
     expect(await deployed.run("up", "--expect-no-changes")).toEqual([]);

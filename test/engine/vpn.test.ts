@@ -53,7 +53,12 @@ onEngine("vpn", () => {
     await vpn.set("hostname", "home.example.com");
     expect(await vpn.expectRefusal('already has a record (A "198.51.100.1")')).toEqual([]);
     await vpn.set("hostname", "vpn.example.com");
-    expect(await vpn.run("up")).toEqual(["create vpn-dns"]);
+    expect(await vpn.run("up")).toEqual([
+      "create vpn-dns",
+      "create vpn-dns-claim",
+      "create vpn-dns-removal",
+      "update vpn-credentials",
+    ]);
     expect(vpn.sandbox.cloudflare.records).toMatchObject([
       theirs,
       { name: "vpn.example.com", content: "203.0.113.10" },

@@ -92,7 +92,7 @@ export const hosts = blog.records.apply((records) => records.map(({ name }) => n
         ),
       );
     rename("");
-    await site.refuses(/belongs to another site of this stack.*aliases/, "preview");
+    await site.refuses(/belongs to another component of this stack.*aliases/, "preview");
     rename("aliases: [{ name }]");
     expect(await site.run("up")).toEqual([]);
   });

@@ -63,7 +63,7 @@ onEngine("edits in the dashboard", () => {
     const record = recordOf(site.zone, "www.example.com");
     const before = { ...record };
     Object.assign(record, { name: "old.example.com", type: "A", content: "192.0.2.1" });
-    await site.refuses(/edited into old.example.com A "192.0.2.1".*edit it back/, "up", "--refresh");
+    await site.refuses(/edited into old.example.com proxied A "192.0.2.1".*edit it back/, "up", "--refresh");
     Object.assign(record, before);
     expect(await site.run("up", "--refresh")).toEqual([]);
   });
@@ -73,7 +73,7 @@ onEngine("edits in the dashboard", () => {
     expect((await site.attempt("preview")).output).toMatch(/www.example.com was deleted.*pulumi up --refresh/);
     expect(await site.run("up", "--refresh")).toEqual([
       "create site-dns-www.example.com",
-      "update site-dns-www.example.com-removal",
+      "replace site-dns-www.example.com-removal",
     ]);
   });
 

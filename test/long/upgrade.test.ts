@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { lacksOldCommit, OLD_COMMIT, withOldInfra } from "../support/old-infra.ts";
+import { inFrontOf } from "../support/aws-denial.ts";
+import { lacksOldCommit, OLD_COMMIT, RELEASES, withOldInfra } from "../support/old-infra.ts";
+import { expectHeldToAccount, otherAccount } from "../support/operations/user.ts";
+import { configure, firstConfig, WORLDS } from "../support/operations/worlds.ts";
 import { runningInstances } from "../support/providers/aws-holdings.ts";
 import { onRealProviders, realDeployment } from "../support/real-providers.ts";
 import { stopUnnoticed } from "../support/vpn-power.ts";
@@ -51,6 +54,47 @@ describe.skipIf(lacksOldCommit())(`from ${OLD_COMMIT}, on real provider code`, (
       ]);
       expect((await vpn.attempt("preview")).output).not.toContain("replaces the instance");
       await stopUnnoticed(vpn);
+    });
+  });
+});
+
+describe.skipIf(lacksOldCommit())(`from ${RELEASES[1]}, on real provider code`, () => {
+  onRealProviders.each(Object.keys(WORLDS))("%s", (stack) => {
+    const world = WORLDS[stack]();
+    const { deployed } = world;
+
+    test("one up, in the right account only, deletes and replaces nothing, and the next changes nothing", async () => {
+      const config = firstConfig(world);
+      await world.addTheirs();
+      await configure(deployed, config);
+      await withOldInfra(deployed.sandbox, () => deployed.run("up"), RELEASES[1]);
+      const outputs = await deployed.sandbox.outputs();
+      if (stack === "vpn") await expectHeldToAccount(deployed, ["up"]);
+      expect((await deployed.run("up")).filter((step) => /^(delete|replace) /.test(step))).toEqual([]);
+      await world.isAs(config);
+      expect(await deployed.sandbox.outputs()).toMatchObject(outputs);
+      expect(await deployed.run("up", "--refresh")).toEqual([]);
+      await deployed.run("destroy");
+      expect(await world.ours()).toEqual([]);
+    });
+  });
+
+  onRealProviders("cors, whose ARN names no account", () => {
+    const cors = realDeployment("cors", ["aws"]);
+
+    test("is not held to one that cannot list its bucket", async () => {
+      await withOldInfra(cors.sandbox, () => cors.run("up"), RELEASES[1]);
+      const env = await otherAccount(cors);
+      await inFrontOf(
+        cors,
+        (_region, { headers }) => headers.authorization.includes(env.AWS_ACCESS_KEY_ID) && "Access Denied",
+      );
+      const { code, output } = await cors.attempt("up", [], env);
+      expect([code, output]).toEqual([
+        1,
+        expect.stringMatching(/account 999999999999, cannot list the stack's bucket/),
+      ]);
+      await cors.run("up");
     });
   });
 });

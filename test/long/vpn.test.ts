@@ -98,6 +98,7 @@ onRealProviders("vpn on real provider code, setting by setting", () => {
 
 onRealProviders("a vpn with a host name, on real provider code", () => {
   const HOSTNAME = "vpn.example.com";
+  const RECORD_UPDATES = ["update vpn-dns", "update vpn-dns-claim", "update vpn-dns-removal"];
   const vpn = realDeployment("vpn", ["aws", "cloudflare"], { pptp: "false", hostname: HOSTNAME });
   const expectRecord = (content, name = HOSTNAME) =>
     expect(vpn.sandbox.cloudflare.records).toMatchObject([{ name, type: "A", content, proxied: false, ttl: 60 }]);
@@ -118,8 +119,8 @@ onRealProviders("a vpn with a host name, on real provider code", () => {
     expect(await vpn.run("up")).toEqual([
       "delete vpn-address",
       "delete vpn-address-link",
-      "replace vpn-dns",
       "replace vpn-instance",
+      ...RECORD_UPDATES,
     ]);
     expectRecord(await addressOf(vpn));
     expect((await vpn.sandbox.outputs()).clients).toEqual(clients);
@@ -140,14 +141,14 @@ onRealProviders("a vpn with a host name, on real provider code", () => {
     await vpn.script("vpn", ["stop"]);
     await startReady(vpn);
     await vpn.set("hostname", "home.example.com");
-    expect(await vpn.run("up")).toEqual(["replace vpn-dns"]);
+    expect(await vpn.run("up")).toEqual(["replace vpn-dns-claim", "update vpn-dns", "update vpn-dns-removal"]);
     expectRecord(await addressOf(vpn), "home.example.com");
   });
 
   test("the name follows a restart for a new type", async () => {
     const before = await addressOf(vpn);
     await vpn.set("instanceType", "t3.small");
-    expect(await vpn.run("up")).toEqual(["replace vpn-dns", "update vpn-instance"]);
+    expect(await vpn.run("up")).toEqual([...RECORD_UPDATES, "update vpn-instance"]);
     expect(await addressOf(vpn)).not.toBe(before);
     expectRecord(await addressOf(vpn), "home.example.com");
   });
@@ -176,7 +177,11 @@ onRealProviders("a vpn with a host name, on real provider code", () => {
       /not started.*was deleted.*pulumi up --stack vpn --refresh/,
     );
     expect(await runningInstances(vpn.moto)).toEqual([]);
-    expect(await vpn.run("up", "--refresh")).toEqual(["create vpn-dns"]);
+    expect(await vpn.run("up", "--refresh")).toEqual([
+      "create vpn-dns",
+      "replace vpn-dns-removal",
+      "update vpn-dns-claim",
+    ]);
     expectRecord("192.0.2.1", "home.example.com");
     await startReady(vpn);
     expectRecord(await addressOf(vpn), "home.example.com");

@@ -4,7 +4,9 @@ import { mkdirSync, rmSync, symlinkSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
 import { projectPath } from "../../infra/support/project.ts";
 
-export const OLD_COMMIT = "82263a0";
+/** The releases, which stored formats 1 and 2. */
+export const RELEASES = ["82263a0", "de974b5"];
+export const [OLD_COMMIT] = RELEASES;
 
 const git = (...args) => spawnSync("git", args, { cwd: projectPath(), maxBuffer: 1 << 26 });
 
@@ -16,18 +18,18 @@ export function lacksOldCommit() {
 }
 
 /** Unpacks the old commit, or only `paths` of it, into `folder`. */
-export function unpackOld(folder, ...paths) {
-  const unpacked = spawnSync("tar", ["-x", "-C", folder], { input: git("archive", OLD_COMMIT, ...paths).stdout });
-  if (unpacked.status !== 0) throw new Error(`Could not unpack ${OLD_COMMIT}: ${unpacked.stderr}`);
+export function unpackOld(folder, paths = [], commit = OLD_COMMIT) {
+  const unpacked = spawnSync("tar", ["-x", "-C", folder], { input: git("archive", commit, ...paths).stdout });
+  if (unpacked.status !== 0) throw new Error(`Could not unpack ${commit}: ${unpacked.stderr}`);
 }
 
 /** Does `work` while the sandbox's `infra/` is the old one. */
-export async function withOldInfra({ project }, work) {
+export async function withOldInfra({ project }, work, commit = OLD_COMMIT) {
   const infra = join(project, "infra");
   unlinkSync(infra);
   try {
     mkdirSync(infra);
-    unpackOld(project, "infra");
+    unpackOld(project, ["infra"], commit);
     return await work();
   } finally {
     rmSync(infra, { recursive: true });

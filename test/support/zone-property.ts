@@ -54,7 +54,7 @@ export function testRandomHistory(seed, rounds) {
 
   async function expectToConverge() {
     let { code, output, told } = await attempt("up");
-    const advice = /Run pulumi (refresh), and then|puts it back: pulumi (up --refresh)/.exec(output);
+    const advice = /next up, run: pulumi (refresh)|put it back, run: pulumi (up --refresh)/.exec(output);
     if (advice?.[1]) await attempt("refresh");
     if (advice) ({ code, told } = await attempt(advice[2] ?? "up"));
     expect(code, told).toBe(0);

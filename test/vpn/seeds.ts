@@ -14,7 +14,7 @@ const anyPublicKey = () => publicKeyOf(randomKey());
 export function importOld(folder, module) {
   const old = join(folder, "old-commit");
   mkdirSync(old, { recursive: true });
-  unpackOld(old, "infra");
+  unpackOld(old, ["infra"]);
   writeFileSync(join(old, "package.json"), '{ "type": "module" }');
   return import(join(old, "infra", module));
 }

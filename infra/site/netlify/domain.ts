@@ -91,7 +91,7 @@ async function attach(inputs: DomainInputs, before?: DomainState): Promise<Domai
   const state = {
     ...inputs,
     siteId: site.id,
-    ...(site.account_id && { teamId: site.account_id }),
+    teamId: site.account_id ?? "",
     added,
     hadCertificate,
   };
@@ -154,7 +154,7 @@ export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
     return {
       changes:
         differs(olds, news, ["site", "domain", "hosts"]) ||
-        olds.teamId !== (site.account_id || undefined) ||
+        olds.teamId !== (site.account_id ?? "") ||
         missingHosts(namesWithout(site), news.hosts).length > 0 ||
         // Netlify has gone back to a certificate of its own, so ours has to wait for DNS again.
         (!olds.hadCertificate && (await wouldLoseTrust(news, site.id))),

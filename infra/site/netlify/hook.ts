@@ -53,7 +53,9 @@ export const provider: dynamic.ResourceProvider<HookInputs, HookInputs> = {
   // Netlify disables a failing hook silently, so this looks every time, not only at a refresh.
   async diff(id, olds, news) {
     const hook = id === UNANSWERED ? undefined : await find(id);
-    if (!hook || olds.siteId !== news.siteId) return { changes: true, replaces: ["siteId"], deleteBeforeReplace: true };
+    // By its name, since in a preview the id is unknown whenever the domain is updated.
+    const site = olds.siteId === news.siteId ? { id: news.siteId } : await siteNamed(news.site).catch(() => undefined);
+    if (!hook || olds.siteId !== site?.id) return { changes: true, replaces: ["siteId"], deleteBeforeReplace: true };
     if (hook.disabled)
       console.log(
         `Netlify disabled the ${news.event} hook after repeated failures. Up enables it; deploy again to purge.`,

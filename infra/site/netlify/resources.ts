@@ -6,7 +6,7 @@ import type { HookInputs } from "./hook.ts";
 
 export class NetlifyDomain extends DynamicResource {
   declare readonly siteId: pulumi.Output<string>;
-  declare readonly teamId: pulumi.Output<string | undefined>;
+  declare readonly teamId: pulumi.Output<string>;
   declare readonly hadCertificate: pulumi.Output<boolean>;
 
   constructor(name: string, args: Args<DomainInputs>, opts: pulumi.CustomResourceOptions) {

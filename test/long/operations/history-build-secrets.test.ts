@@ -1,0 +1,4 @@
+import { testHistory } from "../../support/operations/history.ts";
+import { onRealProviders } from "../../support/real-providers.ts";
+
+onRealProviders("a random history", () => testHistory("build-secrets"));

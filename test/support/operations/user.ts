@@ -1,0 +1,65 @@
+// What a user does when something has gone wrong.
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect } from "vitest";
+import { projectPath } from "../../../infra/support/project.ts";
+import { run } from "../../../scripts/support/process.ts";
+import { engine } from "../deployment.ts";
+
+/** Runs lines in a shell, as pasted. Where Pulumi asks, the answer is yes. */
+export async function type({ sandbox }, lines) {
+  const env = await sandbox.environment();
+  const options = { cwd: sandbox.project, env: { ...env, PATH: `${dirname(engine)}:${env.PATH}` } };
+  const confirmed = lines
+    .replace(/^pulumi (up|refresh|destroy|cancel)\b/gm, "$& --yes")
+    .replace(/^pulumi (up|refresh|destroy)\b/gm, "$& --skip-preview");
+  return run("bash", ["-e", "-o", "pipefail", "-c", confirmed], options);
+}
+
+/** The commands of a recipe in docs/operations.md, with `words` in place of those in capitals. */
+export function recipe(heading, words, index = 0) {
+  const page = readFileSync(projectPath("docs/operations.md"), "utf8");
+  const [, lines] = [...page.slice(page.indexOf(`## ${heading}`)).matchAll(/```sh\n([\s\S]*?)```/g)][index];
+  return lines.replace(/\b(STACK|OLD|BACKUP)\b/g, (word) => words[word]);
+}
+
+export async function follow(deployed, ...named) {
+  const { code, output } = await type(deployed, recipe(...named));
+  expect(code, output).toBe(0);
+  return output;
+}
+
+/** The stack file stays, as it does in Git. */
+export async function loseState({ sandbox }, stack) {
+  await sandbox.pulumi(["stack", "rm", "--yes", "--force", "--preserve-config", stack]);
+  await sandbox.pulumi(["stack", "init", stack]);
+}
+
+export const backupsOf = ({ sandbox }, stack) => join(sandbox.state, ".pulumi/backups/shoestring-infra", stack);
+
+/** The variables for credentials of the account 999999999999. */
+export async function otherAccount({ moto }) {
+  const response = await fetch(moto.url, {
+    method: "POST",
+    headers: { authorization: "AWS4-HMAC-SHA256 Credential=moto/20260101/us-east-1/sts/aws4_request" },
+    body: new URLSearchParams({
+      Action: "AssumeRole",
+      RoleArn: "arn:aws:iam::999999999999:role/other",
+      RoleSessionName: "other",
+    }),
+  });
+  return { AWS_ACCESS_KEY_ID: /<AccessKeyId>(\w+)/.exec(await response.text())[1] };
+}
+
+/** Each command fails with those credentials, names the stack's account, and takes nothing out of state. */
+export async function expectHeldToAccount(deployed, commands = ["up", "refresh", "destroy"]) {
+  const urns = async () =>
+    (await deployed.state()).flatMap(({ urn }) => (urn.includes(":providers:") ? [] : urn)).sort();
+  const [env, before] = [await otherAccount(deployed), await urns()];
+  for (const command of commands) {
+    const { code, output } = await deployed.attempt(command, [], env);
+    expect(code, output).not.toBe(0);
+    expect(output).toMatch(/stack is in (the AWS account )?123456789012/);
+    expect(await urns(), command).toEqual(before);
+  }
+}
