@@ -74,7 +74,7 @@ const MOVE =
 const SECOND = {
   what: "key and staging bucket",
   otherwise:
-    "Otherwise the stack can use the first key again. With the kmsKeyName of your cloudbuild.yaml, run: pulumi config set existingKey NAME",
+    "Otherwise, to use the first key again, set existingKey to the kmsKeyName of your cloudbuild.yaml, and then go on as below.",
 };
 
 /** Secrets in Cloud KMS or Secret Manager, and a Cloud Build definition that uses them. */
@@ -168,6 +168,7 @@ export class BuildSecrets extends GuardedComponent {
         { ...source, serviceAccount: accountName, build: completed.apply(({ build }) => toTriggerBuild(build).build) },
         scope.replaceable({ dependsOn: grants }),
       );
+    scope.finish();
   }
 
   #grantRoles({ scope, afterApis }: Children, staging: gcp.storage.Bucket, roles: string[]): pulumi.Resource[] {

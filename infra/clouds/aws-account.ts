@@ -9,7 +9,7 @@ import type { Stored } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { cannotStart } from "./aws.ts";
 import { wrongAccount } from "./aws-denial.ts";
-import { type Tags, tagsIfAllowed } from "./aws-tags.ts";
+import { planTags, type Tagging } from "./aws-tags.ts";
 import { providerSettings, stackSettings } from "./provider-settings.ts";
 
 const ACCOUNT_LISTS = ["allowedAccountIds", "forbiddenAccountIds"];
@@ -23,13 +23,12 @@ export interface OnAws<Findings> {
 }
 
 export interface Tagged {
-  /** Absent if the credentials may not tag. */
-  tags?: Tags;
+  tagging: Tagging;
 }
 
 /** A component with nothing on AWS is free to move. State from before the note has the account in its ARNs. */
 function deployedAccount(stored: Stored): string | undefined {
-  const children = stored.childrenOf("aws:");
+  const children = [...stored.childrenOf("aws:").values()];
   if (children.length === 0) return undefined;
   return stored.notes.account ?? children.map(({ arn }) => String(arn).split(":")[4]).find(Boolean);
 }
@@ -107,11 +106,11 @@ export function onAws<Findings>(
         const keys = Object.keys(stackSettings("aws")).filter((key) => !ACCOUNT_LISTS.includes(key));
         scope.destroyAlsoNeeds({ aws: { account, plugin: { name: "aws", version: getVersion(), keys } } });
       }
-      const [findings, tags] = await Promise.all([
+      const [findings, tagging] = await Promise.all([
         guard(scope, stored),
-        tagsIfAllowed(scope, stored, caller?.arn, tagActions),
+        planTags(scope, stored, caller?.arn, tagActions),
       ]);
-      return { ...findings, tags };
+      return { ...findings, tagging };
     },
   };
 }

@@ -1,13 +1,30 @@
 // The tags that say whose a resource is.
+
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import { identityOf } from "../state/lost.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
+import { isRecord } from "../support/records.ts";
 import { regionOf } from "./aws.ts";
 import { providerSettings } from "./provider-settings.ts";
 
 export type Tags = Record<string, string>;
+
+export interface Tagging {
+  /** For a resource that deploying has always had to tag. */
+  always: Tags;
+  /** For any other child, by its name. */
+  ifAllowed(name: string): Tags | undefined;
+}
+
+/** The tags of a child, once the guard has passed. */
+export type TagsFor = (name: string) => Promise<Tags | undefined>;
+
+export const tagsFrom =
+  (findings: Promise<{ tagging: Tagging }>): TagsFor =>
+  async (name) =>
+    (await findings).tagging.ifAllowed(name);
 
 export const STACK_TAG = "shoestring:stack";
 
@@ -29,24 +46,32 @@ async function mayTag(callerArn: string, actionNames: string[], parent: pulumi.R
   return (await aws.iam.getPrincipalPolicySimulation(trial, { parent })).allAllowed;
 }
 
-/** Once tagged, always tagged: a preview with read-only credentials must not plan to take the tags off. */
-export async function tagsIfAllowed(
+/** Credentials that may not tag, such as those of a preview, leave each resource with the tags that it has. */
+export async function planTags(
   scope: Scope,
   stored: Stored,
   callerArn: string | undefined,
   actions: string[],
-): Promise<Tags | undefined> {
-  scope.notes.isTagged = stored.notes.isTagged;
-  if (!callerArn || actions.length === 0) return stored.notes.isTagged ? tagsOf(scope.name) : undefined;
+): Promise<Tagging> {
   const { ignoreTags = "" } = (await providerSettings(scope.parent, "aws", ["ignoreTags"])) ?? {};
-  if (ignoreTags.includes("shoestring")) return undefined;
-  const isTagged = stored.notes.isTagged || (await mayTag(callerArn, actions, scope.parent).catch(() => false));
-  scope.notes.isTagged = isTagged;
-  if (isTagged) return tagsOf(scope.name);
-  if (stored.notes.isTagged === undefined) {
-    scope.warn([
-      `These credentials may not tag, or may not ask whether they can, so this goes on without the tags that name the stack. To get them, allow ${["iam:SimulatePrincipalPolicy", "iam:GetRole", ...actions].join(", ")}.`,
-    ]);
+  // The provider would show a tag that it ignores as a change in every run.
+  if (ignoreTags.includes("shoestring")) return { always: {}, ifAllowed: () => undefined };
+  const always = tagsOf(scope.name);
+  if (callerArn && actions.length > 0) {
+    if (await mayTag(callerArn, actions, scope.parent).catch(() => false)) return { always, ifAllowed: () => always };
+    if (!stored.notes.format) {
+      scope.warn([
+        `These credentials may not tag, or may not ask whether they can, so this goes on without the tags that name the stack. To get them, allow ${["iam:SimulatePrincipalPolicy", "iam:GetRole", ...actions].join(", ")}.`,
+      ]);
+    }
   }
-  return undefined;
+  const children = stored.childrenOf("aws:");
+  return {
+    always,
+    ifAllowed(name) {
+      const tags = children.get(name)?.tags;
+      if (!isRecord(tags) || !(STACK_TAG in tags)) return undefined;
+      return Object.fromEntries(Object.keys(always).map((key) => [key, String(tags[key] ?? always[key])]));
+    },
+  };
 }

@@ -20,9 +20,10 @@ export async function providerSettings(
 
 /** What the stack's config has for a package's default provider, by key. Secrets stay secret. */
 export function stackSettings(name: string): Record<string, pulumi.Input<string>> {
-  const secretKeys: string[] = JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS || "[]");
+  // The SDK has this, and leaves it out of its types.
+  const isSecret: (key: string) => boolean = Reflect.get(pulumi.runtime, "isConfigSecret");
   const own = Object.entries(pulumi.runtime.allConfig()).filter(([key]) => key.startsWith(`${name}:`));
   return Object.fromEntries(
-    own.map(([key, value]) => [key.slice(name.length + 1), secretKeys.includes(key) ? pulumi.secret(value) : value]),
+    own.map(([key, value]) => [key.slice(name.length + 1), isSecret(key) ? pulumi.secret(value) : value]),
   );
 }

@@ -6,7 +6,7 @@ import { tagsOf } from "../clouds/aws-tags.ts";
 import { findLost, refuseSecond } from "../state/lost.ts";
 import { sentValue } from "../state/monitor.ts";
 import type { Scope } from "../state/scope.ts";
-import type { Stored } from "../state/stored.ts";
+import { known, type Stored } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { quote } from "../support/text.ts";
 import { BUCKET, EXISTING_RULES, type Placed } from "./children.ts";
@@ -27,8 +27,12 @@ export async function guardBucket(scope: Scope, values: CorsValues, stored: Stor
   const { parent } = scope;
   const { existingBucket, bucketName } = values;
   const theirs = stored.child(EXISTING_RULES);
-  if (theirs && theirs.bucket === existingBucket)
+  // A bucket's ARN names no account. So before the stack notes one, the credentials have to show that it is theirs.
+  const isUnproven = Boolean(scope.notes.account) && !stored.notes.account;
+  if (theirs && theirs.bucket === existingBucket) {
     await refuseNewRegion(theirs.region, "To use a bucket in another region, change existingBucket too.", parent);
+    if (isUnproven) await readRules(theirs, scope);
+  }
 
   const own = stored.child(BUCKET);
   if (!own) {
@@ -38,7 +42,7 @@ export async function guardBucket(scope: Scope, values: CorsValues, stored: Stor
     ]);
     return found;
   }
-  if (scope.notes.account && !stored.notes.account) await refuseIfUnseen(own, scope);
+  if (isUnproven) await refuseIfUnseen(own, scope);
   if (existingBucket === own.bucket) {
     throw new Refusal(
       `Nothing was changed: existingBucket ${quote(own.bucket)} is the bucket that this stack created, and Pulumi would delete it as no longer needed. Its rules are managed already. Run: pulumi config rm-all existingBucket overwriteRulesOn`,
@@ -83,19 +87,32 @@ async function guardLost(scope: Scope, values: CorsValues, stored: Stored): Prom
       return names.filter((bucket, index) => keys[index] && !inState.includes(bucket));
     },
   });
-  const wanted = await sentValue(pulumi.output(values.bucketName));
-  const [first, ...others] = lost.filter((bucket) =>
-    wanted ? bucket === wanted : !values.deployBeside.includes(bucket),
-  );
   const stack = pulumi.getStack();
-  if (first && others.length === 0 && values.takeOverFrom === stack) return { bucketName: first, isReclaimed: true };
-  const choose = others.length > 0 ? "set bucketName to one of them, and " : "";
-  const reclaim = `Otherwise, to take the bucket back with its objects, ${choose}run: pulumi config set takeOverFrom ${stack}`;
+  if (values.takeOverFrom === stack) return { bucketName: await chooseLost(lost, values, parent), isReclaimed: true };
+  const reclaim = `Otherwise, to take the bucket back with its objects, run: pulumi config set takeOverFrom ${stack}`;
   refuseSecond("bucket", lost, values.deployBeside, reclaim);
   return {};
 }
 
-/** A bucket's ARN names no account. So before the stack notes one, the credentials have to show that it is theirs. */
+/** A bucket that never got its tags can be named. */
+async function chooseLost(lost: string[], { bucketName }: CorsValues, parent: pulumi.Resource): Promise<string> {
+  const named = await sentValue(pulumi.output(bucketName));
+  const [bucket, ...others] = typeof named === "string" ? [named] : lost;
+  if (bucket && others.length === 0 && (await firstKeys({ bucket }, parent).catch(() => undefined))) return bucket;
+  const found = bucket ? `these credentials cannot list ${quote(bucket)}` : "no bucket in this region has its tags";
+  throw new Refusal(
+    `Nothing was changed: takeOverFrom asks for the stack's bucket back, and ${others.length > 0 ? `${lost.join(" and ")} all have its tags` : found}. Set bucketName to the one to take back. For a new, empty bucket, run: pulumi config rm takeOverFrom`,
+  );
+}
+
+/** The engine fails the run if it cannot. No look-up gives the rules, and listing the bucket need not be allowed. */
+async function readRules({ bucket, region }: Placed, { name, notes, parent }: Scope): Promise<void> {
+  const opts = { provider: parent.getProvider(BUCKET.type) };
+  await known(
+    aws.s3.BucketCorsConfiguration.get(`${name}-rules-seen-from-${notes.account}`, bucket, { region }, opts).urn,
+  );
+}
+
 async function refuseIfUnseen(own: Placed, { notes, parent }: Scope): Promise<void> {
   const keys = await firstKeys(own, parent).catch(async (error: unknown) => {
     const denial = await policyDenialIn(error, parent);

@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import { onAws, type Tagged } from "../clouds/aws-account.ts";
+import { tagsFrom } from "../clouds/aws-tags.ts";
 import { parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
 import { reclaiming, type Scope } from "../state/scope.ts";
@@ -93,9 +94,10 @@ function createPrivateBucket(
   findings: Promise<Findings & Tagged>,
 ): aws.s3.Bucket {
   const reclaimed = findings.then((found) => (found.isReclaimed ? found.bucketName : undefined));
+  const name = BUCKET.nameIn(scope.name);
   const bucket = new aws.s3.Bucket(
-    BUCKET.nameIn(scope.name),
-    { bucket: bucketName ?? findings.then((found) => found.bucketName), tags: findings.then(({ tags }) => tags) },
+    name,
+    { bucket: bucketName ?? findings.then((found) => found.bucketName), tags: tagsFrom(findings)(name) },
     scope.precious(
       { because: "its objects would not move", unlessNew: bucketName ? ["bucket"] : [] },
       takeOverFrom ? reclaiming(reclaimed) : {},

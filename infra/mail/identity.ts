@@ -4,6 +4,7 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
 import type { Tagged } from "../clouds/aws-account.ts";
+import { tagsFrom } from "../clouds/aws-tags.ts";
 import { sentValue } from "../state/monitor.ts";
 import { reclaiming, type Scope } from "../state/scope.ts";
 import { Refusal } from "../support/refusal.ts";
@@ -27,7 +28,7 @@ export function createIdentity(
       emailIdentity: domain,
       configurationSetName,
       dkimSigningAttributes: { nextSigningKeyLength: "RSA_2048_BIT" },
-      tags: findings.then(({ tags }) => tags),
+      tags: tagsFrom(findings)(IDENTITY.nameIn(scope.name)),
     },
     scope.precious(
       { because: "no mail could be sent until SES has verified the new one" },

@@ -1,6 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { onAws, type Tagged } from "../clouds/aws-account.ts";
+import { tagsFrom } from "../clouds/aws-tags.ts";
 import { parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
 import { reclaiming } from "../state/scope.ts";
@@ -63,7 +64,7 @@ export class MailSender extends GuardedComponent<Findings & Tagged> {
     super("shoestring:index:MailSender", name, opts, guarding);
     const { scope, findings } = this;
     scope.warn(findings.then(({ warnings }) => warnings));
-    const tags = findings.then((found) => found.tags);
+    const tagsFor = tagsFrom(findings);
     const mayReclaim = values.takeOverFrom !== undefined;
 
     const set = new aws.sesv2.ConfigurationSet(
@@ -73,7 +74,7 @@ export class MailSender extends GuardedComponent<Findings & Tagged> {
         suppressionOptions: { suppressedReasons: ["BOUNCE", "COMPLAINT"] },
         // CloudWatch bills for these. The alarms use the account's own rates, which are free.
         reputationOptions: { reputationMetricsEnabled: false },
-        tags,
+        tags: tagsFor(SET.nameIn(name)),
       },
       scope.precious(
         { because: "all mail would fail until the new one is made" },
@@ -97,7 +98,7 @@ export class MailSender extends GuardedComponent<Findings & Tagged> {
 
     const theirSet = findings.then(({ identity }) => (values.existingIdentity ? identity?.defaultSet : undefined));
     const users = mapValues(Object.fromEntries(senders), (addresses, sender) =>
-      createUser(scope, sender, addresses, { set, theirSet, tags }),
+      createUser(scope, sender, addresses, { set, theirSet, tagsFor }),
     );
     this.users = mapValues(users, ({ user }) => user);
     this.senders = pulumi.secret(mapValues(users, ({ credentials }) => credentials));

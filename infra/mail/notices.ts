@@ -2,6 +2,7 @@
 
 import * as aws from "@pulumi/aws";
 import type { Tagged } from "../clouds/aws-account.ts";
+import { tagsFrom } from "../clouds/aws-tags.ts";
 import { reclaiming, type Scope } from "../state/scope.ts";
 import { EVENTS, EVENTS_NAME } from "./children.ts";
 import type { Findings } from "./guard.ts";
@@ -35,9 +36,9 @@ export function createNotices(
   findings: Promise<Findings & Tagged>,
 ): aws.sns.Topic {
   const { name } = scope;
-  const tags = findings.then((found) => found.tags);
+  const tagsFor = tagsFrom(findings);
   const because = "no notice would arrive until a new subscription is confirmed";
-  const topic = new aws.sns.Topic(`${name}-notices`, { tags }, scope.precious({ because }));
+  const topic = new aws.sns.Topic(`${name}-notices`, { tags: tagsFor(`${name}-notices`) }, scope.precious({ because }));
   const policy = new aws.sns.TopicPolicy(
     `${name}-notices-policy`,
     { arn: topic.arn, policy: topic.arn.apply((arn) => set.arn.apply((setArn) => topicPolicy(arn, setArn))) },
@@ -80,7 +81,7 @@ export function createNotices(
         threshold,
         treatMissingData: "ignore",
         alarmActions: [topic.arn],
-        tags,
+        tags: tagsFor(`${name}-${kind}-alarm`),
       },
       scope.replaceable({ dependsOn: policy }),
     );

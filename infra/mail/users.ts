@@ -2,7 +2,7 @@
 
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Tags } from "../clouds/aws-tags.ts";
+import type { TagsFor } from "../clouds/aws-tags.ts";
 import type { Scope } from "../state/scope.ts";
 import { Refusal } from "../support/refusal.ts";
 import type { MailCredentials } from "./credentials.ts";
@@ -43,14 +43,14 @@ export interface ForUsers {
   set: aws.sesv2.ConfigurationSet;
   /** The default configuration set of an existing identity. */
   theirSet: Promise<string | undefined>;
-  tags: Promise<Tags | undefined>;
+  tagsFor: TagsFor;
 }
 
 export function createUser(
   scope: Scope,
   sender: string,
   addresses: string[],
-  { set, theirSet, tags }: ForUsers,
+  { set, theirSet, tagsFor }: ForUsers,
 ): SenderUser {
   const { name } = scope;
   const keyName = `${name}-key-${sender}`;
@@ -58,7 +58,7 @@ export function createUser(
     `${name}-user-${sender}`,
     // With it, the provider makes a call that AWS denies to accounts from its new sign-up. A key that was added in the
     // console then stops the delete, but can do nothing, since the policy goes first.
-    { forceDestroy: false, tags },
+    { forceDestroy: false, tags: tagsFor(`${name}-user-${sender}`) },
     scope.precious({ because: `its app's key would stop working. To get a new key, replace ${keyName}` }),
   );
   const policy = pulumi

@@ -46,7 +46,9 @@ export async function askPlugin(plugin: Plugin, token: string): Promise<Record<s
     "google-protobuf/google/protobuf/struct_pb.js",
   );
   const engineAddress = process.argv.slice(-1);
-  const child = spawn(executable, engineAddress, { stdio: ["ignore", "pipe", "ignore"] });
+  // In a group of its own, so that what it starts can be ended with it.
+  const detached = process.platform !== "win32";
+  const child = spawn(executable, engineAddress, { detached, stdio: ["ignore", "pipe", "ignore"] });
   const [port] = await Promise.race([once(child.stdout, "data"), once(child, "exit").then(() => [])]);
   if (!port) throw new Error(`${executable} did not start`);
   const client = new services.ResourceProviderClient(
@@ -67,6 +69,6 @@ export async function askPlugin(plugin: Plugin, token: string): Promise<Record<s
     return (await answered<InvokeResponse>((answer) => client.invoke(lookUp, answer))).getReturn()?.toJavaScript();
   } finally {
     client.close();
-    child.kill();
+    if (child.pid && child.exitCode === null) process.kill(detached ? -child.pid : child.pid);
   }
 }

@@ -1,9 +1,11 @@
 // What a component's children are made with. Each takes its options from here, and so says how it may be replaced.
+
 import * as pulumi from "@pulumi/pulumi";
 import type { CredentialsInputs, Probe } from "../providers/credentials.ts";
 import { type Args, DynamicResource } from "../providers/resource.ts";
 import { aimedAt } from "../support/aimed.ts";
 import { type Precious, ReplacementGuard } from "./replacement.ts";
+import { failIfSkipped } from "./skipped.ts";
 import { FORMAT, type Notes, type Stored } from "./stored.ts";
 
 type Options = pulumi.CustomResourceOptions;
@@ -69,6 +71,7 @@ export class Scope {
 
   /** Call it after the last child. */
   finish(): void {
+    failIfSkipped(this.#children);
     if (Object.keys(this.#destroyNeeds).length === 0) return;
     const opts = { parent: this.parent, dependsOn: [...this.#children] };
     new DynamicResource("shoestring:Credentials", `${this.name}-credentials`, { ...this.#destroyNeeds }, opts);

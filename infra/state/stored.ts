@@ -23,8 +23,6 @@ const notes = z
     format: z.number(),
     /** The AWS account that the component is in. */
     account: z.string(),
-    /** Its AWS resources have its tags. */
-    isTagged: z.boolean(),
     /** What its Cloudflare records are marked with. */
     token: z.string(),
     /** Its bucket has a name that Pulumi did not make up, and would not keep by itself. */
@@ -41,14 +39,18 @@ export interface Stored {
   child<Outputs>(child: Child<Outputs>): Outputs | undefined;
   /** The same for the children of that type in every component of this kind, by name. */
   siblingsOfType<Outputs>(child: Child<Outputs>): [name: string, outputs: Outputs][];
-  /** The outputs of the component's children whose type starts like this. */
-  childrenOf(typePrefix: string): Record<string, unknown>[];
+  /** The outputs of the component's children whose type starts like this, by the names that they have now. */
+  childrenOf(typePrefix: string): Map<string, Record<string, unknown>>;
 }
 
 /** For an output that is known in previews too. */
 export function known<Value>(output: pulumi.Output<Value>): Promise<Value> {
   return new Promise((resolve) => output.apply(resolve));
 }
+
+/** As `dependsOn`, this waits for the resource's step to end, and stores no dependency on it. */
+export const after = (resource: pulumi.Resource | undefined): Promise<pulumi.Resource[]> =>
+  resource ? known(resource.urn).then(() => []) : Promise.resolve([]);
 
 const nameIn = (urn: string): string => urn.split("::").slice(3).join("::");
 
@@ -99,9 +101,8 @@ export async function readStored(
       const longer = urns.filter((key) => key.startsWith(`${urn}-`)).map((key) => `${nameIn(key)}-`);
       const isOwn = (child: string): boolean =>
         child.startsWith(`${storedName}-`) && !longer.some((prefix) => child.startsWith(prefix));
-      return urns
-        .filter((key) => key.startsWith(under + typePrefix) && isOwn(nameIn(key)))
-        .map((key) => parse(key, z.looseObject({})));
+      const keys = urns.filter((key) => key.startsWith(under + typePrefix) && isOwn(nameIn(key)));
+      return new Map(keys.map((key) => [name + nameIn(key).slice(storedName.length), parse(key, z.looseObject({}))]));
     },
   };
 }

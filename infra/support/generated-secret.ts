@@ -10,5 +10,6 @@ export function generatedSecret(
   const isPlanned = pulumi.runtime.isDryRun() && pulumi.runtime.hasEngine();
   const input = pulumi.secret(isPlanned ? pulumi.runtime.unknownValue : fresh);
   const stash = new pulumi.Stash(name, { input }, { ...opts, ignoreChanges: ["input"] });
-  return pulumi.secret(stash.output.apply(String));
+  // A new one has no output if --target leaves it out, and the engine then leaves out all that uses it too.
+  return pulumi.secret(stash.output.apply((kept) => String(kept ?? fresh)));
 }

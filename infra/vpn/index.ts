@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { onAws, type Tagged } from "../clouds/aws-account.ts";
-import { type Tags, tagsOf } from "../clouds/aws-tags.ts";
+import { type Tags, tagsFrom } from "../clouds/aws-tags.ts";
 import { parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
 import type { Scope } from "../state/scope.ts";
@@ -91,14 +91,9 @@ export class MicroVpn extends GuardedComponent<Findings & Tagged> {
     scope.warn(findings.then(({ warnings }) => [...vpnWarnings(values), ...warnings]));
 
     // Naming them has always needed ec2:CreateTags.
-    const ec2Tags = { Name: name, ...tagsOf(name) };
+    const ec2Tags = findings.then(({ tagging }) => ({ Name: name, ...tagging.always }));
     const network = createNetwork(scope, values, ec2Tags);
-    const parameters = createParameters(
-      scope,
-      values,
-      network.vpc,
-      findings.then(({ tags }) => tags),
-    );
+    const parameters = createParameters(scope, values, network.vpc, tagsFrom(findings));
     this.vpc = network.vpc;
     this.securityGroup = network.securityGroup;
     this.instance = createInstance(scope, values, network, parameters, ec2Tags);
@@ -117,7 +112,7 @@ export class MicroVpn extends GuardedComponent<Findings & Tagged> {
   }
 }
 
-function attachElasticIp(scope: Scope, instance: aws.ec2.Instance, tags: Tags): pulumi.Output<string> {
+function attachElasticIp(scope: Scope, instance: aws.ec2.Instance, tags: Promise<Tags>): pulumi.Output<string> {
   const elasticIp = new aws.ec2.Eip(
     ADDRESS.nameIn(scope.name),
     { domain: "vpc", tags },

@@ -17,7 +17,7 @@ export function createInstance(
   values: VpnValues,
   network: Network,
   parameters: Parameters,
-  tags: Tags,
+  tags: Promise<Tags>,
 ): aws.ec2.Instance {
   const { name, parent } = scope;
   const keyPair = values.sshPublicKey

@@ -20,7 +20,7 @@ export interface Network {
 }
 
 /** A VPC of its own, because an account may have no default one. */
-export function createNetwork(scope: Scope, values: VpnValues, tags: Tags): Network {
+export function createNetwork(scope: Scope, values: VpnValues, tags: Promise<Tags>): Network {
   const { name, parent } = scope;
   const zones = zonesOffering(values, parent);
   const holdsServer = scope.precious({ because: "the server and its address cannot move to another" });
@@ -38,7 +38,7 @@ export function createNetwork(scope: Scope, values: VpnValues, tags: Tags): Netw
       tags,
     },
     // A zone that starts to offer the type must not move the server. A new subnet needs the old one's range.
-    scope.deletedFirst({ ignoreChanges: values.availabilityZone ? [] : ["availabilityZone"] }),
+    values.availabilityZone ? scope.deletedFirst() : { ...holdsServer, ignoreChanges: ["availabilityZone"] },
   );
   const routes = new aws.ec2.RouteTable(
     `${name}-routes`,

@@ -2,10 +2,10 @@
 
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import type { Tags } from "../clouds/aws-tags.ts";
+import type { TagsFor } from "../clouds/aws-tags.ts";
 import { checkedSecret } from "../config/args.ts";
 import type { Scope } from "../state/scope.ts";
-import { known } from "../state/stored.ts";
+import { after } from "../state/stored.ts";
 import { generatedSecret } from "../support/generated-secret.ts";
 import { tunnelAddress } from "./addresses.ts";
 import { publicKeyOf, randomKey, randomPassword } from "./keys.ts";
@@ -22,20 +22,16 @@ export interface Parameters {
   probe: pulumi.Output<VpnProbe | undefined>;
 }
 
-export function createParameters(
-  scope: Scope,
-  values: VpnValues,
-  vpc: aws.ec2.Vpc,
-  tags: Promise<Tags | undefined>,
-): Parameters {
+export function createParameters(scope: Scope, values: VpnValues, vpc: aws.ec2.Vpc, tagsFor: TagsFor): Parameters {
   const { name } = scope;
   // The VPC's id keeps two stacks in one account apart.
   const path = pulumi.interpolate`/shoestring-vpn/${vpc.id}`;
   // One at a time: Parameter Store answers writes side by side with TooManyUpdates, which the provider does not retry.
   // Each waits for the one before and does not depend on it, so that it can be targeted alone.
-  let turn: Promise<pulumi.Resource[]> = Promise.resolve([]);
+  let previous: aws.ssm.Parameter | undefined;
+  const because = "the server would be without it meanwhile, and an update can change all of it";
   const store = (suffix: string, leaf: string, value: object): aws.ssm.Parameter => {
-    const parameter = new aws.ssm.Parameter(
+    previous = new aws.ssm.Parameter(
       `${name}-${suffix}`,
       {
         name: pulumi.interpolate`${path}/${leaf}`,
@@ -43,12 +39,11 @@ export function createParameters(
         value: pulumi.secret(pulumi.jsonStringify(value)),
         // The path is this stack's alone, so one that is there is from an up that was killed.
         overwrite: true,
-        tags,
+        tags: tagsFor(`${name}-${suffix}`),
       },
-      scope.deletedFirst({ dependsOn: turn }),
+      scope.precious({ because, unlessNew: ["name"] }, { dependsOn: after(previous) }),
     );
-    turn = known(parameter.urn).then(() => []);
-    return parameter;
+    return previous;
   };
 
   // Keys and passwords exist whichever protocols are on, so that switching one off and on again keeps them.
@@ -92,7 +87,7 @@ export function createParameters(
     neededAtBoot: [server, settings],
     credentials: Object.fromEntries(credentials),
     probe: pulumi.secret(values.wireguard ? { privateKey: probeKey, serverPublicKey, ports } : undefined),
-    ...createReader(scope, path, vpc, tags),
+    ...createReader(scope, path, vpc, tagsFor),
   };
 }
 
@@ -100,14 +95,17 @@ function createReader(
   scope: Scope,
   path: pulumi.Output<string>,
   vpc: aws.ec2.Vpc,
-  tags: Promise<Tags | undefined>,
+  tagsFor: TagsFor,
 ): Pick<Parameters, "instanceProfile" | "readPolicy"> {
   const { name } = scope;
   const policy = (statement: object): pulumi.Output<string> =>
     pulumi.jsonStringify({ Version: "2012-10-17", Statement: [{ Effect: "Allow", ...statement }] });
   const role = new aws.iam.Role(
     `${name}-role`,
-    { assumeRolePolicy: policy({ Action: "sts:AssumeRole", Principal: { Service: "ec2.amazonaws.com" } }), tags },
+    {
+      assumeRolePolicy: policy({ Action: "sts:AssumeRole", Principal: { Service: "ec2.amazonaws.com" } }),
+      tags: tagsFor(`${name}-role`),
+    },
     scope.replaceable(),
   );
   const pathArn = pulumi.all([vpc.arn, path]).apply(([arn, prefix]) => {
@@ -124,6 +122,10 @@ function createReader(
   );
   return {
     readPolicy,
-    instanceProfile: new aws.iam.InstanceProfile(`${name}-profile`, { role: role.name, tags }, scope.replaceable()),
+    instanceProfile: new aws.iam.InstanceProfile(
+      `${name}-profile`,
+      { role: role.name, tags: tagsFor(`${name}-profile`) },
+      scope.replaceable(),
+    ),
   };
 }

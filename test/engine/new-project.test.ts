@@ -61,7 +61,7 @@ onEngine("a project from pulumi new", () => {
     expect(readFileSync(join(cwd, "out/vpn/laptop/shoestring.conf"), "utf8")).toContain("[Peer]");
     expect(await type("npm start -- cors")).toMatch(/cors +up again +7 unchanged/);
     expect(readFileSync(join(cwd, "out/rehearsal/cors/pulumi.log"), "utf8")).toContain("my-infra-cors");
-    expect(await type("node --import=#typescript scripts/ci/preview.ts", { STACK: "cors" })).toContain("5 unchanged");
+    expect(await type("node --import=#typescript scripts/ci/preview.ts", { STACK: "cors" })).toContain("7 unchanged");
   });
 
   test("its fixes run on the real CLI, twice, and lose nothing when they fail", async () => {

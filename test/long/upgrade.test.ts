@@ -3,7 +3,7 @@ import { inFrontOf } from "../support/aws-denial.ts";
 import { lacksOldCommit, OLD_COMMIT, RELEASES, withOldInfra } from "../support/old-infra.ts";
 import { expectHeldToAccount, otherAccount } from "../support/operations/user.ts";
 import { configure, firstConfig, WORLDS } from "../support/operations/worlds.ts";
-import { runningInstances } from "../support/providers/aws-holdings.ts";
+import { runningInstances, s3Of } from "../support/providers/aws-holdings.ts";
 import { onRealProviders, realDeployment } from "../support/real-providers.ts";
 import { stopUnnoticed } from "../support/vpn-power.ts";
 
@@ -79,10 +79,18 @@ describe.skipIf(lacksOldCommit())(`from ${RELEASES[1]}, on real provider code`, 
     });
   });
 
-  onRealProviders("cors, whose ARN names no account", () => {
-    const cors = realDeployment("cors", ["aws"]);
+  onRealProviders.each([
+    ["its own bucket", {}, /account 999999999999, cannot list the stack's bucket/],
+    [
+      "the user's",
+      { existingBucket: "theirs", overwriteRulesOn: "theirs" },
+      /seen-from-999999999999[\s\S]*Access Denied/,
+    ],
+  ])("cors on %s, whose ARN names no account", (_whose, changes, refusal) => {
+    const cors = realDeployment("cors", ["aws"], changes);
 
-    test("is not held to one that cannot list its bucket", async () => {
+    test("is not held to one that cannot reach it", async () => {
+      await s3Of(cors.moto).createBucket({ Bucket: "theirs" });
       await withOldInfra(cors.sandbox, () => cors.run("up"), RELEASES[1]);
       const env = await otherAccount(cors);
       await inFrontOf(
@@ -90,11 +98,9 @@ describe.skipIf(lacksOldCommit())(`from ${RELEASES[1]}, on real provider code`, 
         (_region, { headers }) => headers.authorization.includes(env.AWS_ACCESS_KEY_ID) && "Access Denied",
       );
       const { code, output } = await cors.attempt("up", [], env);
-      expect([code, output]).toEqual([
-        1,
-        expect.stringMatching(/account 999999999999, cannot list the stack's bucket/),
-      ]);
+      expect([code, output]).toEqual([1, expect.stringMatching(refusal)]);
       await cors.run("up");
+      expect(await cors.run("up", "--expect-no-changes")).toEqual([]);
     });
   });
 });

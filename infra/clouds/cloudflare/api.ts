@@ -25,6 +25,8 @@ interface Envelope<Result> {
 
 const ATTEMPTS = 4;
 const RATE_LIMITED = 1134;
+/** Credentials that are malformed, missing or wrong, which can come with HTTP 400. */
+const BAD_CREDENTIALS = [6003, 9106, 9107, 10000];
 /** The free plan allows another purge every 12 seconds. */
 const RATE_LIMIT_PAUSE_MS = 13_000;
 
@@ -80,8 +82,7 @@ export async function cloudflare<Result>(
   // A rate limit can come with HTTP 200.
   const status = errors.some(({ code }) => code === RATE_LIMITED) ? 429 : response.status;
   if (status >= 500 || [200, 409, 429].includes(status)) throw new PassingError(`${message} Run this again.`, status);
-  // 6003 is a token that is not even well formed.
-  const isDenied = [401, 403].includes(status) || errors.some(({ code }) => code === 6003);
+  const isDenied = [401, 403].includes(status) || errors.some(({ code = 0 }) => BAD_CREDENTIALS.includes(code));
   throw isDenied ? new ApiError(`${message} ${ifDenied}`, 403) : new ApiError(message, status);
 }
 

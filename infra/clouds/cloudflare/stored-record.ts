@@ -35,7 +35,7 @@ export function ownerOf(stored: Stored, token: string, takeOverFrom: string | un
   return {
     token: stored.notes.token ?? token,
     stack: getStack(),
-    hasBegun: stored.notes.token !== undefined || (!stored.notes.format && stored.childrenOf("").length > 0),
+    hasBegun: stored.notes.token !== undefined || (!stored.notes.format && stored.childrenOf("").size > 0),
     takeOverFrom,
     recordIds: stored.siblingsOfType(recordAt("")).map(([, { id }]) => id),
   };

@@ -99,10 +99,10 @@ export interface SiteRef {
 /** Undefined if it was deleted. Netlify gives the same 404 to a token of another team, which must not pass for that. */
 export async function findSite({ siteId, teamId }: SiteRef): Promise<Site | undefined> {
   const site = await unlessGone(netlify<Site>("GET", `/sites/${siteId}`));
-  if (site || !teamId) return site;
+  if (site || !teamId || process.env.NETLIFY_DELETED_SITE === siteId) return site;
   if ((await netlify<{ id: string }[]>("GET", "/accounts")).some(({ id }) => id === teamId)) return undefined;
   throw new ApiError(
-    `Netlify shows this token neither the stack's site (${siteId}) nor its team. Set NETLIFY_AUTH_TOKEN to a token of that team. If the site was deleted, pulumi refresh with such a token takes it out of the stack.`,
+    `Netlify shows this token neither the stack's site (${siteId}) nor its team. Set NETLIFY_AUTH_TOKEN to a token of that team. If the site was deleted and you have no such token, set NETLIFY_DELETED_SITE=${siteId} for this command.`,
   );
 }
 

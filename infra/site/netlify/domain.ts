@@ -169,6 +169,7 @@ export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
   async delete(id, props) {
     if (declared.has(`${id} ${props.hosts}`)) return;
     const site = await findSite(props);
+    if (!site) console.log(`Netlify no longer shows the site ${props.site}, so its domain and hooks count as gone.`);
     if (!site || (await staysForSuccessor("the domain on Netlify", connectionOf(props), props.holding))) return;
     await save(site, namesWithout(site, props.added));
   },

@@ -3,7 +3,7 @@ import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import { checkedSecret } from "../../config/args.ts";
 import type { Scope } from "../../state/scope.ts";
-import type { Stored } from "../../state/stored.ts";
+import { after, type Stored } from "../../state/stored.ts";
 import { generatedSecret } from "../../support/generated-secret.ts";
 import { hookFor, MINTED_TOKEN } from "../children.ts";
 import { PURGE_EVENTS } from "../netlify/api.ts";
@@ -61,22 +61,16 @@ export async function createPurge(
     ? createWorker(scope, worker, settings, { connection, holding })
     : await createOnGoogle(scope, values, settings, stored);
   const dependsOn = onceReached(endpoint, values, plan, scope);
-  const hooks = PURGE_EVENTS.map(
-    (event) =>
-      new NetlifyHook(
-        hookFor(event).nameIn(scope.name),
-        {
-          site: values.netlifySite,
-          siteId,
-          teamId,
-          event,
-          url: endpoint.url,
-          secret,
-          ...(worker && { connection, holding }),
-        },
-        pulumi.mergeOptions(scope.deletedFirst({ dependsOn: endpoint.ready }), { dependsOn }),
-      ),
-  );
+  const hooks: NetlifyHook[] = [];
+  for (const event of PURGE_EVENTS) {
+    const args = { site: values.netlifySite, siteId, teamId, event, url: endpoint.url, secret };
+    // One at a time. With --target in the middle of a switch, the engine could otherwise store them out of order.
+    const waits = pulumi.mergeOptions({ dependsOn }, { dependsOn: after(hooks.at(-1)) });
+    const opts = pulumi.mergeOptions(scope.deletedFirst({ dependsOn: endpoint.ready }), waits);
+    hooks.push(
+      new NetlifyHook(hookFor(event).nameIn(scope.name), { ...args, ...(worker && { connection, holding }) }, opts),
+    );
+  }
   return { ...endpoint, secret, hooks, token, selector };
 }
 

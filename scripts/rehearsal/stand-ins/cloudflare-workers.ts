@@ -114,7 +114,7 @@ export class StandInWorkers {
       ...(one.type === "secret_text" && { text: undefined }),
       ...(one.class_name && { namespace_id: namespaces[one.class_name] }),
     }));
-    const defaults = { head_sampling_rate: 1, traces: { enabled: false, retry: true, head_sampling_rate: 1 } };
+    const defaults = { head_sampling_rate: 1, traces: { enabled: false, persist: true, head_sampling_rate: 1 } };
     return {
       compatibility_date,
       compatibility_flags,

@@ -74,7 +74,18 @@ onRealProviders("cors with only the documented permissions", () => {
     expect(await cors.run("up", "--expect-no-changes")).toEqual([]);
   });
 
-  test("and adds the tags once it may", async () => {
-    expect(await cors.run("up")).toEqual(["update cors-bucket"]);
+  test("takes its untagged bucket back by name after lost state, and adds the tags once it may", async () => {
+    const { bucket } = await cors.sandbox.outputs();
+    await loseState(cors, "cors");
+    await cors.set("takeOverFrom", "cors");
+    await cors.expectRefusal("no bucket in this region has its tags. Set bucketName");
+    await cors.set("bucketName", bucket);
+    expect(await cors.run("up")).toEqual(expect.arrayContaining(["import cors-bucket", "update cors-bucket"]));
+  });
+
+  test("does without them as the docs say", async () => {
+    await cors.set("--path", "aws:ignoreTags.keyPrefixes[0]", "shoestring:");
+    await cors.run("up", "--refresh");
+    expect(await cors.run("up", "--expect-no-changes")).toEqual([]);
   });
 });

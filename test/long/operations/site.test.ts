@@ -71,9 +71,9 @@ onRealProviders("a site that changes hands", () => {
     config = await settleIn(world);
     await site.addStack("site.new", { ...config, adoptDnsRecords: "true" });
     await site.expectRefusal(/belongs to the stack site\..*takeOverFrom site --stack site.new/);
-    expect(await follow(site, "Two stacks", { OLD: "site", STACK: "site.new" })).toContain(
-      "taken over by the stack site.new",
-    );
+    const words = { OLD: "site", STACK: "site.new" };
+    await follow(site, "Two stacks", words);
+    expect(await follow(site, "Two stacks", words, 1)).toContain("taken over by the stack site.new");
     await world.isAs(config);
     expect(site.sandbox.cloudflare.workers.scripts).toHaveLength(1);
   });

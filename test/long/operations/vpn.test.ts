@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { intercept } from "../../support/aws-denial.ts";
 import { denying } from "../../support/operations/tripwire.ts";
 import { expectHeldToAccount, follow, loseState } from "../../support/operations/user.ts";
 import { configure, firstConfig, WORLDS } from "../../support/operations/worlds.ts";
@@ -30,9 +31,11 @@ onRealProviders("a vpn stack", () => {
     await world.isAs(config);
   });
 
-  test("and changes a password", async () => {
+  test("keeps a password whose change was denied, and says what to run", async () => {
     await vpn.set("--secret", "passwords.laptop", "a-new-password");
     expect((await denying(vpn, /^PutParameter/)).code).not.toBe(0);
+    await vpn.expectRefusal(/vpn-user-laptop cannot be replaced.*run: pulumi refresh/);
+    await vpn.run("refresh");
     await vpn.run("up");
     expect((await vpnParameters(vpn.moto)).laptop.pptp.password).toBe("a-new-password");
   });
@@ -42,6 +45,16 @@ onRealProviders("a vpn stack", () => {
     const { output } = await vpn.sandbox.pulumi(args);
     expect(output).toMatch(/vpn-user-laptop +delete/);
     expect(output).not.toMatch(/vpn-user-phone +delete/);
+  });
+
+  test("adds a user with credentials that may not tag, and leaves the others' tags", async () => {
+    await vpn.set("users", "laptop,phone,tablet");
+    const refusal = { status: 403, body: "<ErrorResponse><Error><Code>AccessDenied</Code></Error></ErrorResponse>" };
+    await intercept(vpn, ({ headers, body }, pass) =>
+      /Simulate/.test(body) || /(Add|Remove)Tags/.test(headers["x-amz-target"]) ? refusal : pass(),
+    );
+    expect((await vpn.run("up")).filter((step) => !step.endsWith("-tablet"))).toEqual([]);
+    config.users = "laptop,phone,tablet";
   });
 
   test("keeps its Elastic IP through a --replace", async () => {
@@ -60,7 +73,7 @@ onRealProviders("a vpn stack", () => {
   test("hands its name to a second stack, and then leaves it alone", async () => {
     await vpn.addStack("vpn.new", { users: "laptop" });
     await vpn.expectRefusal("record for vpn.example.com belongs to the stack vpn.");
-    await follow(vpn, "Two stacks", { OLD: "vpn", STACK: "vpn.new" });
+    for (const part of [0, 1]) await follow(vpn, "Two stacks", { OLD: "vpn", STACK: "vpn.new" }, part);
     await world.isAs({ users: "laptop", allowedRanges: "0.0.0.0/0" });
   });
 

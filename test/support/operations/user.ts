@@ -32,23 +32,26 @@ export async function follow(deployed, ...named) {
 /** The stack file stays, as it does in Git. */
 export async function loseState({ sandbox }, stack) {
   await sandbox.pulumi(["stack", "rm", "--yes", "--force", "--preserve-config", stack]);
-  await sandbox.pulumi(["stack", "init", stack]);
+  await sandbox.pulumi(["stack", "init", stack, "--secrets-provider=hashivault://rehearsal"]);
 }
 
 export const backupsOf = ({ sandbox }, stack) => join(sandbox.state, ".pulumi/backups/shoestring-infra", stack);
 
 /** The variables for credentials of the account 999999999999. */
 export async function otherAccount({ moto }) {
-  const response = await fetch(moto.url, {
-    method: "POST",
-    headers: { authorization: "AWS4-HMAC-SHA256 Credential=moto/20260101/us-east-1/sts/aws4_request" },
-    body: new URLSearchParams({
-      Action: "AssumeRole",
-      RoleArn: "arn:aws:iam::999999999999:role/other",
-      RoleSessionName: "other",
-    }),
-  });
-  return { AWS_ACCESS_KEY_ID: /<AccessKeyId>(\w+)/.exec(await response.text())[1] };
+  const ask = async (key, service, query) => {
+    const authorization = `AWS4-HMAC-SHA256 Credential=${key}/20260101/us-east-1/${service}/aws4_request`;
+    return (
+      await fetch(moto.url, { method: "POST", headers: { authorization }, body: new URLSearchParams(query) })
+    ).text();
+  };
+  const RoleArn = "arn:aws:iam::999999999999:role/other";
+  const [, key] = /<AccessKeyId>(\w+)/.exec(
+    await ask("moto", "sts", { Action: "AssumeRole", RoleArn, RoleSessionName: "other" }),
+  );
+  // moto lets anyone assume a role that does not exist, and the provider would wait for it to appear.
+  await ask(key, "iam", { Action: "CreateRole", RoleName: "other", AssumeRolePolicyDocument: "{}" });
+  return { AWS_ACCESS_KEY_ID: key };
 }
 
 /** Each command fails with those credentials, names the stack's account, and takes nothing out of state. */

@@ -59,7 +59,7 @@ function vpn() {
       ]);
       expect([...new Set((await openPorts(deployed.moto)).map((rule) => rule.split(" ")[2]))]).toEqual([allowedRanges]);
       const parameters = await vpnParameters(deployed.moto);
-      expect(Object.keys(parameters).sort()).toEqual([...users.split(","), "server", "settings"]);
+      expect(Object.keys(parameters).sort()).toEqual([...users.split(","), "server", "settings"].sort());
       expect(parameters.laptop.pptp.password).toBe(clients.laptop.pptp.password);
       expect(marked(deployed)).toMatchObject([{ name: "vpn.example.com", content: address }]);
     },

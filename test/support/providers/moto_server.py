@@ -4,7 +4,7 @@ import sys
 
 from moto.core.responses import ActionResult
 from moto.core.utils import utcnow
-from moto.ec2.models.elastic_network_interfaces import NetworkInterface
+from moto.ec2.models.elastic_network_interfaces import NetworkInterface, NetworkInterfaceBackend
 from moto.ec2.models.instances import Instance, InstanceBackend
 from moto.ec2.responses.instances import InstanceResponse
 from moto.iam.responses import IamResponse
@@ -15,6 +15,7 @@ from moto.sns.models import SNSBackend
 validate_mapping = InstanceResponse._validate_block_device_mapping
 run_instances = InstanceBackend.run_instances
 start_instance = Instance.start
+modify_interface = NetworkInterfaceBackend.modify_network_interface_attribute
 subscribe = SNSBackend.subscribe
 
 
@@ -30,6 +31,14 @@ def with_groups_of_interface(backend, *args, **options):
     for instance in reservation.instances:
         instance.security_groups = instance.security_groups or list(instance.nics[0].group_set)
     return reservation
+
+
+def with_groups_of_instance(backend, eni_id, group_ids, *args, **options):
+    """The same holds after a change of the interface's groups."""
+    modify_interface(backend, eni_id, group_ids, *args, **options)
+    interface = backend.get_network_interface(eni_id)
+    if interface.instance and group_ids:
+        interface.instance.security_groups = list(interface._group_set)
 
 
 def with_new_launch_time(instance):
@@ -75,6 +84,7 @@ Instance.start = with_new_launch_time
 NetworkInterface.start = unless_elastic(NetworkInterface.start)
 NetworkInterface.stop = unless_elastic(NetworkInterface.stop)
 InstanceResponse._validate_block_device_mapping = staticmethod(with_size_of_image)
+NetworkInterfaceBackend.modify_network_interface_attribute = with_groups_of_instance
 InstanceBackend.run_instances = with_groups_of_interface
 
 server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)

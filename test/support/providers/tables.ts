@@ -7,6 +7,7 @@ const ZIP_FILE = { Asset: {} };
 const TABLES = {
   aws: {
     keepsPartialState: true,
+    config: { default_tags: { MaxItemsOne: true }, ignore_tags: { MaxItemsOne: true } },
     resources: {
       "s3/bucket:Bucket": ["aws_s3_bucket", { autoName: ["bucket", 63] }],
       "s3/bucketPublicAccessBlock:BucketPublicAccessBlock": ["aws_s3_bucket_public_access_block"],
@@ -108,8 +109,8 @@ const TABLES = {
 
 /** In the form that bridge/main.go reads. */
 export function bridgeTable(provider) {
-  const { resources, functions = {}, keepsPartialState } = TABLES[provider];
-  const Info = { Name: provider, Resources: {}, DataSources: {} };
+  const { resources, functions = {}, config, keepsPartialState } = TABLES[provider];
+  const Info = { Name: provider, Config: config, Resources: {}, DataSources: {} };
   const AutoNames = {};
   for (const [token, [name, { autoName, ...additions } = {}]] of Object.entries(resources)) {
     Info.Resources[name] = { Tok: `${provider}:${token}`, Fields: {}, ...additions };
