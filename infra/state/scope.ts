@@ -2,8 +2,9 @@
 
 import * as pulumi from "@pulumi/pulumi";
 import type { CredentialsInputs, Probe } from "../providers/credentials.ts";
-import { type Args, DynamicResource } from "../providers/resource.ts";
+import { type Args, DynamicResource, dynamicType } from "../providers/resource.ts";
 import { aimedAt } from "../support/aimed.ts";
+import { child, PRESENT } from "./child.ts";
 import { type Precious, ReplacementGuard } from "./replacement.ts";
 import { failIfSkipped } from "./skipped.ts";
 import { FORMAT, type Notes, type Stored } from "./stored.ts";
@@ -20,6 +21,9 @@ interface DestroyNeeds extends Pick<CredentialsInputs, "aws" | "google" | "conne
  * and the next up would find nothing to send.
  */
 const FAILED_LAST_TIME = "#initerror";
+
+/** An up makes it last, and a destroy deletes it first. */
+export const DESTROY_CHECK = child(dynamicType("shoestring:Credentials"), "credentials", PRESENT);
 
 export class Scope {
   readonly name: string;
@@ -74,7 +78,7 @@ export class Scope {
     failIfSkipped(this.#children);
     if (Object.keys(this.#destroyNeeds).length === 0) return;
     const opts = { parent: this.parent, dependsOn: [...this.#children] };
-    new DynamicResource("shoestring:Credentials", `${this.name}-credentials`, { ...this.#destroyNeeds }, opts);
+    new DynamicResource("shoestring:Credentials", DESTROY_CHECK.nameIn(this.name), { ...this.#destroyNeeds }, opts);
   }
 }
 

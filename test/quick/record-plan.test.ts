@@ -17,6 +17,7 @@ function planFor(found, stored, owner) {
 test.each([
   ["free", undefined, undefined, {}, OWN_MARK],
   ["deleted", undefined, { ...STORED, comment: "Mine" }, {}, "Mine"],
+  ["deleted", undefined, { ...STORED, comment: "Mine" }, { isUnfinished: true }, undefined],
   ["own", { comment: "Mine" }, STORED, {}, "Mine"],
   ["own", { comment: mark(OTHER) }, STORED, {}, OWN_MARK],
   ["own", { comment: mark(KEY, "renamed") }, STORED, {}, OWN_MARK],

@@ -25,6 +25,8 @@ export interface Owner {
   stack: string;
   /** The component has got past its guard before, so a mark with its token is from this very state. */
   hasBegun: boolean;
+  /** A destroy, or its first up, ended half-way. */
+  isUnfinished: boolean;
   takeOverFrom?: string;
   /** The records in the state of the stack's components of this kind. */
   recordIds: string[];
@@ -113,6 +115,9 @@ export function planRecord(wanted: Wanted, found: ZoneRecord[], owner: Owner): R
   const label = `The stack's ${type} record for ${stored?.host ?? host}`;
   if (!record) {
     if (!stored) return { standing: "free", claim: { comment: ownMark(owner) } };
+    // Then it is no edit of the user's, and an up without a refresh would pass with the record missing.
+    if (owner.isUnfinished)
+      return { standing: "deleted", problem: `${label} is gone, after a run that did not finish. ${REFRESH_FIRST}` };
     return { standing: "deleted", claim: notesOf(stored), warning: `${label} was deleted outside Pulumi. ${PUT_BACK}` };
   }
   if (owner.recordIds.includes(record.id)) {

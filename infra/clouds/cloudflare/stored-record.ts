@@ -1,8 +1,10 @@
 // An owned record in state. This loads without Cloudflare's SDK, which a stack with no record may lack.
+
 import { getStack } from "@pulumi/pulumi";
 import { z } from "zod";
 import { dynamicType } from "../../providers/resource.ts";
 import { type Child, child } from "../../state/child.ts";
+import { DESTROY_CHECK } from "../../state/scope.ts";
 import type { Stored } from "../../state/stored.ts";
 import type { Owner, StoredRecord } from "./record-plan.ts";
 
@@ -36,6 +38,7 @@ export function ownerOf(stored: Stored, token: string, takeOverFrom: string | un
     token: stored.notes.token ?? token,
     stack: getStack(),
     hasBegun: stored.notes.token !== undefined || (!stored.notes.format && stored.childrenOf("").size > 0),
+    isUnfinished: stored.notes.format !== undefined && !stored.child(DESTROY_CHECK),
     takeOverFrom,
     recordIds: stored.siblingsOfType(recordAt("")).map(([, { id }]) => id),
   };

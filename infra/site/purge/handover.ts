@@ -1,6 +1,7 @@
 // A new address may answer 403 or 404 for a while, and Netlify does not retry those. So its hooks wait.
 
 import * as pulumi from "@pulumi/pulumi";
+import { sentValue } from "../../state/monitor.ts";
 import type { Scope } from "../../state/scope.ts";
 import { Refusal } from "../../support/refusal.ts";
 import type { History } from "../history.ts";
@@ -16,12 +17,12 @@ export const leavesEndpoint = ({ workerName, hasFunction }: History, usesWorker:
   usesWorker ? hasFunction : workerName !== undefined;
 
 /** What the hooks wait for, beside the endpoint itself. In a switch they stay with the old endpoint unless the new one is reached. */
-export function onceReached(
+export async function onceReached(
   { url, ready }: Endpoint,
   { grantPublicAccess }: SiteValues,
   { worker, history: { hookUrls } }: ZonePlan,
   scope: Scope,
-): pulumi.Input<pulumi.Resource[]> {
+): Promise<pulumi.Resource[]> {
   const { parent } = scope;
   const endpoint = worker ? "Worker" : "function";
   const isSwitch = hookUrls.some((old) => isWorkerUrl(old) !== Boolean(worker));
@@ -32,22 +33,23 @@ export function onceReached(
   const isNew = isSwitch || (worker && !hookUrls.includes(worker.url));
   if (!isNew || pulumi.runtime.isDryRun() || !pulumi.runtime.hasEngine()) return [];
 
-  return pulumi.all([url, ready.id]).apply(async ([address]) => {
-    pulumi.log.info(`Waiting for the ${endpoint} to answer at ${address}`, parent);
-    const patienceMs = isSwitch ? SWITCH_PATIENCE_MS : FIRST_PATIENCE_MS;
-    const seen = await untilReached(process.env.WEBHOOK_PROBE_URL ?? address, endpoint, patienceMs);
-    if (seen === undefined) return [];
-    const found = `The new ${endpoint} is not reached at ${address}: ${seen}.`;
-    if (!isSwitch) {
-      pulumi.log.warn(`${found} A deploy is not purged until it is. Check with npm run verify.`, parent);
-      return [];
-    }
-    const advice =
-      worker || grantPublicAccess
-        ? "Check that your network reaches it"
-        : "Let Netlify call it, with the gcloud command in the warning";
-    throw new Refusal(
-      `${found} Netlify's hooks were not moved, so deploys are still purged. ${advice}, and run this again.`,
-    );
-  });
+  const address = await sentValue(pulumi.all([url, ready.id]).apply(([known]) => known));
+  // The endpoint failed, or --target left it out.
+  if (typeof address !== "string" || address === pulumi.runtime.unknownValue) return [];
+  pulumi.log.info(`Waiting for the ${endpoint} to answer at ${address}`, parent);
+  const patienceMs = isSwitch ? SWITCH_PATIENCE_MS : FIRST_PATIENCE_MS;
+  const seen = await untilReached(process.env.WEBHOOK_PROBE_URL ?? address, endpoint, patienceMs);
+  if (seen === undefined) return [];
+  const found = `The new ${endpoint} is not reached at ${address}: ${seen}.`;
+  if (!isSwitch) {
+    pulumi.log.warn(`${found} A deploy is not purged until it is. Check with npm run verify.`, parent);
+    return [];
+  }
+  const advice =
+    worker || grantPublicAccess
+      ? "Check that your network reaches it"
+      : "Let Netlify call it, with the gcloud command in the warning";
+  throw new Refusal(
+    `${found} Netlify's hooks were not moved, so deploys are still purged. ${advice}, and run this again.`,
+  );
 }

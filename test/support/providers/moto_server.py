@@ -1,5 +1,6 @@
 """Serves moto on a free loopback port, prints the port, and ends when its input does."""
 
+import re
 import sys
 
 from moto.core.responses import ActionResult
@@ -8,6 +9,7 @@ from moto.ec2.models.elastic_network_interfaces import NetworkInterface, Network
 from moto.ec2.models.instances import Instance, InstanceBackend
 from moto.ec2.responses.instances import InstanceResponse
 from moto.iam.responses import IamResponse
+from moto.s3.responses import S3Response
 from moto.server import ThreadedMotoServer
 from moto.sns.exceptions import SNSInvalidParameter
 from moto.sns.models import SNSBackend
@@ -17,6 +19,7 @@ run_instances = InstanceBackend.run_instances
 start_instance = Instance.start
 modify_interface = NetworkInterfaceBackend.modify_network_interface_attribute
 subscribe = SNSBackend.subscribe
+put_bucket = S3Response._bucket_response_put
 
 
 def with_size_of_image(mapping):
@@ -68,6 +71,16 @@ def refuse_unsubscribe(*_args):
     raise SNSInvalidParameter("Cannot unsubscribe a subscription that is pending confirmation")
 
 
+def with_tags_of_request(response, *args, **options):
+    """S3 tags a bucket as it creates it. moto drops those tags."""
+    answer = put_bucket(response, *args, **options)
+    body = str(response.body)
+    tags = dict(re.findall("<Key>(.*?)</Key><Value>(.*?)</Value>", body))
+    if "CreateBucketConfiguration" in body and tags:
+        response.backend.put_bucket_tagging(response.bucket_name, tags)
+    return answer
+
+
 def allow_all(response):
     """moto lacks IAM's simulator, and enforces no policy."""
     actions = response._get_param("ActionNames")
@@ -75,6 +88,7 @@ def allow_all(response):
     return ActionResult({"EvaluationResults": results, "IsTruncated": False})
 
 
+S3Response._bucket_response_put = with_tags_of_request
 IamResponse.simulate_principal_policy = allow_all
 SNSBackend.subscribe = left_unconfirmed
 SNSBackend.unsubscribe = refuse_unsubscribe
