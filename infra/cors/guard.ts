@@ -1,7 +1,7 @@
 // The changes of config that would cost a deployed stack its bucket, or that the provider would ignore.
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { policyDenialIn, refuseNewRegion } from "../clouds/aws.ts";
+import { policyDenialIn, refuseNewRegion, regionOf } from "../clouds/aws.ts";
 import { tagsOf } from "../clouds/aws-tags.ts";
 import { findLost, refuseSecond } from "../state/lost.ts";
 import { sentValue } from "../state/monitor.ts";
@@ -106,10 +106,10 @@ async function chooseLost(lost: string[], { bucketName }: CorsValues, parent: pu
 }
 
 /** The engine fails the run if it cannot. No look-up gives the rules, and listing the bucket need not be allowed. */
-async function readRules({ bucket, region }: Placed, { name, notes, parent }: Scope): Promise<void> {
+async function readRules({ bucket }: Placed, { name, notes, parent }: Scope): Promise<void> {
   const opts = { provider: parent.getProvider(BUCKET.type) };
   await known(
-    aws.s3.BucketCorsConfiguration.get(`${name}-rules-seen-from-${notes.account}`, bucket, { region }, opts).urn,
+    aws.s3.BucketCorsConfiguration.get(`${name}-rules-seen-from-${notes.account}`, bucket, undefined, opts).urn,
   );
 }
 
@@ -127,7 +127,8 @@ async function refuseIfUnseen(own: Placed, { notes, parent }: Scope): Promise<vo
 /** No look-up lists old versions or gives this status, so the engine reads it as a resource, which the next run drops. */
 async function hasEverKeptVersions({ bucket, region }: Placed, { name, parent }: Scope): Promise<boolean> {
   const provider = parent.getProvider(BUCKET.type);
-  const versioning = aws.s3.BucketVersioning.get(`${name}-versioning-of-${bucket}`, bucket, { region }, { provider });
+  const id = !region || region === (await regionOf(parent)) ? bucket : `${bucket}@${region}`;
+  const versioning = aws.s3.BucketVersioning.get(`${name}-versioning-of-${bucket}`, id, undefined, { provider });
   const status = await sentValue(versioning.versioningConfiguration.apply((found) => found?.status));
   return status === "Enabled" || status === "Suspended";
 }

@@ -34,7 +34,7 @@ onRealProviders("a deployed build-secrets stack", () => {
   test("makes no second key after its state is lost, until it is told to", async () => {
     const [keys, { name }] = [build.google.list("cryptoKeys"), build.google.list("b").at(-1)];
     await loseState(build, "build-secrets");
-    await build.expectRefusal(new RegExp(`second key[sS]*existingKey[sS]*deployBeside ${name}`));
+    await build.expectRefusal(new RegExp(`second key.*existingKey.*deployBeside ${name}`, "s"));
     await configure(build, { deployBeside: name, existingKey: keys[0].name });
     await build.sandbox.pulumi(["config", "rm", "rotationDays"]);
     await build.run("up");

@@ -42,7 +42,7 @@ onRealProviders("a deployed cors stack", () => {
   test("notices lost state, and gets it back from a backup", async () => {
     const BACKUP = join(backupsOf(cors, "cors"), readdirSync(backupsOf(cors, "cors")).sort().at(-1));
     await loseState(cors, "cors");
-    await cors.expectRefusal(new RegExp(`second bucket. ${Bucket}[sS]*takeOverFrom cors[sS]*deployBeside ${Bucket}`));
+    await cors.expectRefusal(new RegExp(`second bucket. ${Bucket}.*takeOverFrom cors.*deployBeside ${Bucket}`, "s"));
     expect(await follow(cors, "Lost state", { STACK: "cors", BACKUP })).not.toMatch(/\d+ (created|updated)/);
     expect(await world.ours()).toEqual([Bucket]);
   });
