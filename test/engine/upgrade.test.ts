@@ -25,7 +25,8 @@ onEngine.each(FIXTURES)("%s, as format %i stored it", (stack, format) => {
         .sort();
     const before = ids();
     expect(before).not.toEqual([]);
-    for (const command of stack === "site" ? ["preview", "up"] : ["up"])
+    // Only where no stand-in table has an update: those plan no outputs, so all that follows seems replaced.
+    for (const command of stack === "site" && format === 2 ? ["preview", "up"] : ["up"])
       expect((await deployed.run(command)).filter((step) => !/^(create|update) /.test(step))).toEqual([]);
     expect(ids()).toEqual(before);
     expect(await deployed.sandbox.outputs()).toMatchObject(outputs);
