@@ -79,8 +79,8 @@ test("a hook can be created twice and deleted twice", async () => {
   const { id } = await hook.create(inputs);
   await hook.create({ ...inputs, secret: "two" });
   expect(netlify.hooks).toMatchObject([{ id, data: { signature_secret: "two" } }]);
-  await hook.delete(id);
-  await hook.delete(id);
+  await hook.delete(id, inputs);
+  await hook.delete(id, inputs);
   expect([netlify.hooks, await hook.read(id, inputs)]).toEqual([[], { id: "" }]);
 });
 
