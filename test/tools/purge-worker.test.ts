@@ -33,14 +33,14 @@ async function start(options) {
 /** Puts `code`, a function of the real setAlarm and a time, in the place of the queue's setAlarm. */
 const withAlarm = (code) => (script) =>
   script.replace(
-    /export\{([\w$]+) as PurgeQueue,/,
-    (_exports, queue) => `export class PurgeQueue extends ${queue} {
+    "export{PurgeQueue,",
+    () => `class WithAlarm extends PurgeQueue {
   constructor(state, bindings) {
     state.storage.setAlarm = (${code}).bind(null, state.storage.setAlarm.bind(state.storage));
     super(state, bindings);
   }
 }
-export{`,
+export{WithAlarm as PurgeQueue,`,
   );
 
 /** workerd has no fake timers. This runs the script's clock and alarms fast, and stamps each call with its time. */
