@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { denying } from "../../support/operations/tripwire.ts";
 import { loseState } from "../../support/operations/user.ts";
 import { configure, settleIn, WORLDS } from "../../support/operations/worlds.ts";
+import { allowBucketSearch } from "../../support/providers/storage-host.ts";
 import { onRealProviders } from "../../support/real-providers.ts";
 
 onRealProviders("a deployed build-secrets stack", () => {
@@ -33,6 +34,7 @@ onRealProviders("a deployed build-secrets stack", () => {
 
   test("makes no second key after its state is lost, until it is told to", async () => {
     const [keys, { name }] = [build.google.list("cryptoKeys"), build.google.list("b").at(-1)];
+    await allowBucketSearch(build);
     await loseState(build, "build-secrets");
     await build.expectRefusal(new RegExp(`second key.*existingKey.*deployBeside ${name}`, "s"));
     await configure(build, { deployBeside: name, existingKey: keys[0].name });

@@ -40,7 +40,8 @@ onRealProviders("a deployed cors stack", () => {
   });
 
   test("notices lost state, and gets it back from a backup", async () => {
-    const BACKUP = join(backupsOf(cors, "cors"), readdirSync(backupsOf(cors, "cors")).sort().at(-1));
+    const copies = readdirSync(backupsOf(cors, "cors")).filter((name) => name.endsWith(".json"));
+    const BACKUP = join(backupsOf(cors, "cors"), copies.sort().at(-1));
     await loseState(cors, "cors");
     await cors.expectRefusal(new RegExp(`second bucket. ${Bucket}.*takeOverFrom cors.*deployBeside ${Bucket}`, "s"));
     expect(await follow(cors, "Lost state", { STACK: "cors", BACKUP })).not.toMatch(/\d+ (created|updated)/);
