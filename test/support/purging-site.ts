@@ -1,5 +1,5 @@
 // The real purge function or Worker, between stand-ins for Cloudflare's cache and for Netlify's API.
-import { execFileSync } from "node:child_process";
+
 import { once } from "node:events";
 import { createServer } from "node:https";
 import { onTestFinished } from "vitest";
@@ -8,12 +8,11 @@ import { StandInNetlify } from "../../scripts/rehearsal/stand-ins/netlify.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { startEndpoint } from "./endpoints.ts";
 import { ENV } from "./purge-code.ts";
+import { selfSigned } from "./self-signed.ts";
 
 export const SECRET = ENV.WEBHOOK_SECRET;
 
-const SELF_SIGNED =
-  "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=site.test -addext subjectAltName=DNS:site.test";
-const pem = String(execFileSync("openssl", SELF_SIGNED.split(" "), { stdio: "pipe" }));
+const pem = selfSigned("site.test");
 
 async function served(handle) {
   const server = await serve(handle);

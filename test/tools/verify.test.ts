@@ -1,5 +1,5 @@
 // verify against local stand-ins, each healthy and then broken in one way.
-import { execFileSync } from "node:child_process";
+
 import { once } from "node:events";
 import { createServer as tlsServer } from "node:https";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -12,6 +12,7 @@ import { pollChecks, runChecks } from "../../scripts/support/checks.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { generate } from "../support/build-file.ts";
 import { planOf } from "../support/config.ts";
+import { selfSigned } from "../support/self-signed.ts";
 
 const failures = async (checks) =>
   (await runChecks(checks)).flatMap(({ ok, name, found }) => (ok ? [] : `${name}: ${found}`)).join("\n");
@@ -27,9 +28,6 @@ async function urlOf(handle) {
   onTestFinished(server.close);
   return server.url;
 }
-
-const SELF_SIGNED =
-  "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=site.test -addext subjectAltName=DNS:site.test";
 
 test.each([
   [{}, /^$/],
@@ -58,7 +56,7 @@ test.each([
     disabled,
     refusal = "bad signature",
   } = broken;
-  const pem = String(execFileSync("openssl", SELF_SIGNED.split(" "), { stdio: "pipe" }));
+  const pem = selfSigned("site.test");
   const edge = tlsServer({ key: pem, cert: pem }, ({ url, headers }, response) =>
     response
       .writeHead(headers["user-agent"] ? (redirects[url] ? 301 : status) : 403, {

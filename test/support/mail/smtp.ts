@@ -1,5 +1,5 @@
 // A stand-in for SES's SMTP endpoint, and the receiver that judges what it sends.
-import { execFileSync } from "node:child_process";
+
 import { createHmac, generateKeyPairSync } from "node:crypto";
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
@@ -8,10 +8,9 @@ import { SMTPServer } from "smtp-server";
 import { onTestFinished } from "vitest";
 import { plainContent } from "../../../infra/support/dns.ts";
 import { scratchFile } from "../scripts.ts";
+import { selfSigned } from "../self-signed.ts";
 import { resolveIn } from "./dns.ts";
 
-const CERTIFICATE =
-  "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=smtp -addext subjectAltName=IP:127.0.0.1";
 const SES_ADDRESS = "192.0.2.25";
 
 /** By the steps in "Obtaining Amazon SES SMTP credentials" of AWS's developer guide. */
@@ -25,7 +24,7 @@ const refusal = (responseCode, message) => Object.assign(new Error(message), { r
 
 /** `secrets` are those of IAM's keys, by id. `env` points a client at it. */
 export async function serveSmtp(secrets, region) {
-  const pem = String(execFileSync("openssl", CERTIFICATE.split(" "), { stdio: "pipe" }));
+  const pem = selfSigned("smtp", "IP:127.0.0.1");
   const self = { received: [], rejection: undefined };
   const server = new SMTPServer({
     key: pem,

@@ -1,18 +1,18 @@
 // The provider lists buckets at Google's own address, whatever endpoint it is given. This proxy answers there, on loopback.
-import { execFileSync } from "node:child_process";
+
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createServer as createTlsServer } from "node:https";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
+import { selfSigned } from "../self-signed.ts";
 
 const HOST = "storage.googleapis.com";
-const SELF_SIGNED = `req -x509 -newkey rsa:2048 -nodes -keyout - -days 1 -subj /CN=${HOST} -addext subjectAltName=DNS:${HOST}`;
 
 /** Until the test ends, the provider can list the loopback API's buckets. */
 export async function allowBucketSearch({ sandbox, google }) {
-  const pem = String(execFileSync("openssl", SELF_SIGNED.split(" "), { stdio: "pipe" }));
+  const pem = selfSigned(HOST);
   const storage = createTlsServer({ key: pem, cert: pem }, async ({ url }, outgoing) => {
     const answer = await fetch(new URL(url, google.env.GOOGLE_STORAGE_CUSTOM_ENDPOINT));
     outgoing.writeHead(answer.status, { "content-type": "application/json", connection: "close" });
