@@ -1,5 +1,4 @@
 // The stack's secrets as ciphertexts, which go into the build file.
-
 import * as gcp from "@pulumi/gcp";
 import * as pulumi from "@pulumi/pulumi";
 import { labelsOf } from "../clouds/google.ts";

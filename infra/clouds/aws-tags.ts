@@ -1,5 +1,4 @@
 // The tags that say whose a resource is.
-
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import { identityOf } from "../state/lost.ts";

@@ -1,5 +1,4 @@
 // What the two stacks on Google Cloud share.
-
 import * as gcp from "@pulumi/gcp";
 import type * as pulumi from "@pulumi/pulumi";
 import { identityOf } from "../state/lost.ts";

@@ -1,5 +1,4 @@
 // Bounces, complaints and alarms, mailed to `notify`.
-
 import * as aws from "@pulumi/aws";
 import type { Tagged } from "../clouds/aws-account.ts";
 import { tagsFrom } from "../clouds/aws-tags.ts";

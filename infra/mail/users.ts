@@ -1,5 +1,4 @@
 // An IAM user for each sender.
-
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { TagsFor } from "../clouds/aws-tags.ts";

@@ -1,5 +1,4 @@
 // The domain's Cloudflare zone: what it holds, and the records that the stack adds.
-
 import * as pulumi from "@pulumi/pulumi";
 import { type Connections, connectionsOf, findDenials, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import { findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";

@@ -1,5 +1,4 @@
 // The Cloudflare side: settings, records and cache rules.
-
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import { createOwnedRecord } from "../clouds/cloudflare/owned-record.ts";

@@ -1,5 +1,4 @@
 // Looks at the zone and at state before anything is created, and reports all that is in the way at once.
-
 import type { Connection } from "../clouds/cloudflare/api.ts";
 import { connectionsOf } from "../clouds/cloudflare/connection.ts";
 import { ADDRESS_TYPES, findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";

@@ -1,5 +1,4 @@
 // Compares the settings with what is deployed, before anything changes.
-
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import { refuseNewRegion } from "../clouds/aws.ts";

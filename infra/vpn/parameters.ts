@@ -1,5 +1,4 @@
 // Secrets, and settings that can change on a running server, reach it through Parameter Store.
-
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { TagsFor } from "../clouds/aws-tags.ts";

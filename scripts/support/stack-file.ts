@@ -1,5 +1,4 @@
 // Finds stack files, and reads them as Pulumi would but without a passphrase.
-
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import type { RawConfig } from "../../infra/config/raw.ts";

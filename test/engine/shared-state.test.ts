@@ -1,5 +1,4 @@
 // A team's state on Pulumi's S3 backend, on a real S3 server.
-
 import { spawn } from "node:child_process";
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";

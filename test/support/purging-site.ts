@@ -1,5 +1,4 @@
 // The real purge function or Worker, between stand-ins for Cloudflare's cache and for Netlify's API.
-
 import { once } from "node:events";
 import { createServer } from "node:https";
 import { onTestFinished } from "vitest";

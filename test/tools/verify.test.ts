@@ -1,5 +1,4 @@
 // verify against local stand-ins, each healthy and then broken in one way.
-
 import { once } from "node:events";
 import { createServer as tlsServer } from "node:https";
 import { expect, onTestFinished, test, vi } from "vitest";

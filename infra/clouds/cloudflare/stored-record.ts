@@ -1,5 +1,4 @@
 // An owned record in state. This loads without Cloudflare's SDK, which a stack with no record may lack.
-
 import { getStack } from "@pulumi/pulumi";
 import { z } from "zod";
 import { dynamicType } from "../../providers/resource.ts";

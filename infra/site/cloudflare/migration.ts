@@ -2,7 +2,6 @@
 // It also deletes the Worker.
 // Cloudflare refuses a migration the second time. The provider would send it at every update, and dropping it
 // from the arguments would show as a change in the second up.
-
 import { randomUUID } from "node:crypto";
 import type { dynamic } from "@pulumi/pulumi";
 import { cloudflare, needs, retry } from "../../clouds/cloudflare/api.ts";

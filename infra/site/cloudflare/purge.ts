@@ -1,5 +1,4 @@
 // One purge at the end of an up that changed what is cached. It uses the purge token, and so proves it.
-
 import { setTimeout as sleep } from "node:timers/promises";
 import type { dynamic } from "@pulumi/pulumi";
 import { cloudflare, retry } from "../../clouds/cloudflare/api.ts";

@@ -1,5 +1,4 @@
 // A site's two cache rules, in a ruleset that other people's rules share.
-
 import { randomUUID } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";

@@ -1,5 +1,4 @@
 // Attaches the hosts to the site, and later takes off only what it put on.
-
 import type { dynamic } from "@pulumi/pulumi";
 import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts";
 import { differs, GONE, guard, halfMade } from "../../providers/lifecycle.ts";

@@ -1,5 +1,4 @@
 // A signed webhook for one event.
-
 import type { dynamic } from "@pulumi/pulumi";
 import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts";
 import { differs, GONE, guard, halfMade } from "../../providers/lifecycle.ts";

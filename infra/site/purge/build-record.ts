@@ -1,7 +1,6 @@
 // After a failed build Google's provider keeps the function in state as it was asked for, so the next `up` has
 // nothing to send. Replacing it would change its URL, and lose a grant made by hand. Instead each good build is
 // recorded in state, and until there is one, every `up` gives the function a new attempt, which it updates in place.
-
 import { createHash } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import type { z } from "zod";

@@ -1,5 +1,4 @@
 // The function and all that it needs in a brand-new project.
-
 import * as gcp from "@pulumi/gcp";
 import { getVersion } from "@pulumi/gcp/utilities.js";
 import * as pulumi from "@pulumi/pulumi";

@@ -1,5 +1,4 @@
 // The records as receivers see them.
-
 import { describe } from "../../../infra/clouds/cloudflare/record.ts";
 import { findPolicies, judge } from "../../../infra/mail/dmarc.ts";
 import { lookUpPublicly } from "../../../infra/mail/public-dns.ts";

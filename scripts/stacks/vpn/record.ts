@@ -1,5 +1,4 @@
 // Points the stack's DNS record at the server's new address, from the user's machine, so that no token is on the server.
-
 import { type Connection, retry } from "../../../infra/clouds/cloudflare/api.ts";
 import { isOnlyMark, markIn, markText, successorIn } from "../../../infra/clouds/cloudflare/mark.ts";
 import { callRecord } from "../../../infra/clouds/cloudflare/record.ts";

@@ -1,5 +1,4 @@
 // A stand-in for SES's SMTP endpoint, and the receiver that judges what it sends.
-
 import { createHmac, generateKeyPairSync } from "node:crypto";
 import { once } from "node:events";
 import { text } from "node:stream/consumers";

@@ -1,5 +1,4 @@
 // The provider lists buckets at Google's own address, whatever endpoint it is given. This proxy answers there, on loopback.
-
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
