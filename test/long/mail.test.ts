@@ -11,7 +11,7 @@ import { addRecord, NO_PURGE } from "../support/zone.ts";
 
 const SMALL = { notify: undefined, senders: "noreply" };
 const DOMAIN = "example.com";
-const withoutRemovals = (steps) => steps.filter((step) => !step.endsWith("-removal"));
+const withoutRemovals = (steps) => steps.filter((step) => !/-(removal|claim)$/.test(step));
 const contents = (zone) => zone.records.map(({ name, content, proxied }) => `${name} ${content} ${proxied}`).sort();
 
 onRealProviders("mail, changed in its config and in the dashboards", () => {

@@ -74,7 +74,8 @@ onRealProviders(`a function that ${OLD_COMMIT} left unbuilt`, () => {
     });
     // The control: that second up passed, and built nothing.
     expect(site.google.list("functions")).toMatchObject([{ state: "FAILED" }]);
-    expect(await googleSteps(site, await site.run("up"))).toEqual(["update site-purge"]);
+    const labelled = ["images", "purge-token", "source", "webhook-secret"].map((name) => `update site-purge-${name}`);
+    expect(await googleSteps(site, await site.run("up"))).toEqual(["update site-purge", ...labelled]);
     expect(site.google.list("functions")).toMatchObject([{ state: "ACTIVE" }]);
     expect(site.google.writes().filter(({ method }) => method === "DELETE")).toEqual([]);
   });

@@ -47,6 +47,7 @@ onRealProviders("vpn on real provider code, setting by setting", () => {
     expect(await runningInstances(vpn.moto)).toEqual(before);
     await vpn.set("aws:region", "us-east-1");
     await vpn.sandbox.pulumi(["config", "rm", "availabilityZone"]);
+    expect(await vpn.run("up")).toEqual([]);
   });
 
   test("a stopped server stays stopped through new settings, which replace nothing, and starts at its address", async () => {

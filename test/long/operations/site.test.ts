@@ -2,6 +2,7 @@ import { beforeAll, expect, test } from "vitest";
 import { denying } from "../../support/operations/tripwire.ts";
 import { follow, loseState } from "../../support/operations/user.ts";
 import { configure, settleIn, site as siteWorld } from "../../support/operations/worlds.ts";
+import { allowBucketSearch } from "../../support/providers/storage-host.ts";
 import { onRealProviders, realDeployment } from "../../support/real-providers.ts";
 import { addRecord, ON_GOOGLE } from "../../support/zone.ts";
 
@@ -119,5 +120,15 @@ onRealProviders("a switch to Google that fails, with --continue-on-error", () =>
     expect([site.sandbox.netlify.hooks, site.sandbox.cloudflare.workers.scripts.length]).toEqual([hooks, 1]);
     await site.run("up");
     expect(site.sandbox.netlify.hooks[0].data.url).toBe(site.google.list("functions")[0].url);
+  });
+
+  test("gets no second function after its state is lost, until it is told to", async () => {
+    const [{ name }] = site.google.list("b");
+    await allowBucketSearch(site);
+    await loseState(site, "site");
+    await site.set("takeOverFrom", "site");
+    await site.expectRefusal(new RegExp(`second purge function.*deployBeside ${name}`, "s"));
+    await site.set("deployBeside", name);
+    expect(await site.run("preview")).toContain("create site-purge");
   });
 });
