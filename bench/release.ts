@@ -11,6 +11,12 @@ import { sideBySide, table, target } from "./measure.ts";
 
 const RELEASE = RELEASES.at(-1);
 
+/** In that release these did not start the dynamic provider. */
+const GAINED_A_PROVIDER = ["cors", "vpn"];
+
+/** A ratio of two medians of five moves by over a tenth on the same code, which is the whole margin. */
+const RUNS = 21;
+
 function runRelease({ project }) {
   const [folder, file] = [join(project, "release"), join(project, "Pulumi.yaml")];
   mkdirSync(folder);
@@ -30,9 +36,11 @@ export default async function benchmark() {
       for (const when of ["new", "deployed"]) {
         if (when === "deployed")
           await Promise.all(sandboxes.map((one) => one.pulumi(["up", "--yes", "--skip-preview"])));
-        const results = await sideBySide(5, { ours: () => coldPreview(ours), [RELEASE]: () => coldPreview(theirs) });
-        table(`${stack}, ${when}: a cold preview on stand-in providers, median of 5`, results);
-        target(`cpu, ours over ${RELEASE}`, results.ours.cpu / results[RELEASE].cpu, { atMost: 1.1 });
+        const results = await sideBySide(RUNS, { ours: () => coldPreview(ours), [RELEASE]: () => coldPreview(theirs) });
+        table(`${stack}, ${when}: a cold preview on stand-in providers, median of ${RUNS}`, results);
+        const [now, before] = [results.ours.cpu, results[RELEASE].cpu];
+        if (GAINED_A_PROVIDER.includes(stack)) console.log(`The account's guard costs ${(now - before).toFixed(1)} s.`);
+        else target(`cpu, ours over ${RELEASE}`, now / before, { atMost: 1.1 });
       }
     } finally {
       await Promise.all(sandboxes.map((sandbox) => sandbox.dispose()));
