@@ -12,6 +12,7 @@ import { shortName } from "../clouds/google-children.ts";
 import { guardProject } from "../clouds/google-guard.ts";
 import { checkedSecret, parseArgs } from "../config/args.ts";
 import { GuardedComponent } from "../state/guarded.ts";
+import { hasEngine } from "../support/engine.ts";
 import { mapValues } from "../support/records.ts";
 import { complete } from "./build.ts";
 import { type Children, STAGING } from "./children.ts";
@@ -156,7 +157,7 @@ export class BuildSecrets extends GuardedComponent {
     const completed = deployed.apply((known) => complete(adapted, known));
     this.cloudbuildYaml = completed.apply(({ build, reword }) => writeBuildFile(build, file, reword));
     // Mocks make up other names and ciphertexts on every run.
-    if (isExported(file.build) && pulumi.runtime.hasEngine())
+    if (isExported(file.build) && hasEngine())
       this.cloudbuildYaml.apply((text) => scope.warn(text.trim() === file.document?.text.trim() ? [] : [STALE]));
     this.submitCommand = pulumi.interpolate`gcloud builds submit . --config=cloudbuild.yaml --project=${project} --region=${region} --service-account=${accountName} --gcs-source-staging-dir=gs://${staging.name}/source`;
 
@@ -172,7 +173,8 @@ export class BuildSecrets extends GuardedComponent {
   }
 
   #grantRoles({ scope, afterApis }: Children, staging: gcp.storage.Bucket, roles: string[]): pulumi.Resource[] {
-    const [{ name }, opts] = [scope, scope.deletedFirst(afterApis)];
+    const { name } = scope;
+    const opts = scope.deletedFirst(afterApis);
     const { project, member } = this.account;
     return [
       new gcp.storage.BucketIAMMember(

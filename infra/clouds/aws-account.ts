@@ -6,6 +6,7 @@ import { z } from "zod";
 import type { Guarding } from "../state/guarded.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
+import { hasEngine } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
 import { cannotStart } from "./aws.ts";
 import { wrongAccount } from "./aws-denial.ts";
@@ -38,12 +39,14 @@ function hasOwnProvider({ provider, providers = [], parent }: pulumi.ComponentRe
   return given.some((one) => aws.Provider.isInstance(one));
 }
 
+const settingsButLists = (): Record<string, pulumi.Input<string>> =>
+  Object.fromEntries(Object.entries(stackSettings("aws")).filter(([key]) => !ACCOUNT_LISTS.includes(key)));
+
 /** The default provider, held to one account. State keeps that setting, so destroy and refresh are held too. */
 class HeldProvider extends pulumi.ProviderResource {
   constructor(name: string, account: Promise<string | undefined>, parent: pulumi.Resource | undefined) {
-    const settings = Object.entries(stackSettings("aws")).filter(([key]) => !ACCOUNT_LISTS.includes(key));
     const allowedAccountIds = account.then((id) => id && JSON.stringify([id]));
-    super("aws", name, { ...Object.fromEntries(settings), allowedAccountIds }, { parent, version: getVersion() });
+    super("aws", name, { ...settingsButLists(), allowedAccountIds }, { parent, version: getVersion() });
   }
 }
 
@@ -87,7 +90,7 @@ export function onAws<Findings>(
   let heldTo: Promise<string | undefined> | undefined;
   return {
     providerFor(stored) {
-      if (!pulumi.runtime.hasEngine() || hasOwnProvider(opts)) return undefined;
+      if (!hasEngine() || hasOwnProvider(opts)) return undefined;
       heldTo = stored.then(async (state) => {
         if (new pulumi.Config("aws").getBoolean("skipRequestingAccountId")) return undefined;
         // If this fails, so does the guard's own look-up, which says why.
@@ -97,13 +100,13 @@ export function onAws<Findings>(
     },
     async guard(scope, stored) {
       const own = deployedAccount(stored);
-      const caller = pulumi.runtime.hasEngine() ? await guardAccount(scope, own) : undefined;
+      const caller = hasEngine() ? await guardAccount(scope, own) : undefined;
       scope.notes.account = caller?.accountId ?? own;
       if (caller && heldTo) {
         const account = caller.accountId;
         refuseIfListedOut(account);
         if (!(await heldTo)) throw new Refusal("Nothing was changed: AWS did not name the account. Run this again.");
-        const keys = Object.keys(stackSettings("aws")).filter((key) => !ACCOUNT_LISTS.includes(key));
+        const keys = Object.keys(settingsButLists());
         scope.destroyAlsoNeeds({ aws: { account, plugin: { name: "aws", version: getVersion(), keys } } });
       }
       const [findings, tagging] = await Promise.all([

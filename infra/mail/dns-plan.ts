@@ -1,9 +1,8 @@
 // Looks at the domain's DNS before anything is created, and reports all that is in the way at once.
-
-import * as pulumi from "@pulumi/pulumi";
 import { describe } from "../clouds/cloudflare/record.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
+import { hasEngine } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { findPolicies, judge, type Signing, wantsMildPolicy } from "./dmarc.ts";
@@ -42,7 +41,7 @@ export interface DnsPlan {
 }
 
 const lookUp: LookUp = async (name, type) =>
-  pulumi.runtime.hasEngine()
+  hasEngine()
     ? lookUpPublicly(name, type).catch((error: unknown) => {
         throw new Refusal(`Nothing was changed: ${messageOf(error)}`);
       })

@@ -1,5 +1,4 @@
 // Compares the settings with state, SES and DNS, before anything changes.
-
 import * as pulumi from "@pulumi/pulumi";
 import { policyDenialIn, regionOf } from "../clouds/aws.ts";
 import { AWS_KEYS, type AwsSettings } from "../clouds/aws-client.ts";
@@ -9,6 +8,7 @@ import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { withParents } from "../support/dns.ts";
+import { hasEngine } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
 import { causeOf, printable } from "../support/text.ts";
 import { type DnsPlan, planDns } from "./dns-plan.ts";
@@ -43,14 +43,14 @@ export async function guardMail(scope: Scope, values: MailValues, stored: Stored
   const setName =
     history.configurationSet?.configurationSetName ??
     `${domain.replaceAll(".", "-").slice(0, 50)}-${componentKey(name, domain)}`;
-  const mayHaveLost = pulumi.runtime.hasEngine() && (!history.configurationSet || values.takeOverFrom);
+  const mayHaveLost = hasEngine() && (!history.configurationSet || values.takeOverFrom);
   const [identity, set] = await Promise.all([
     findIdentity(domain, region, parent),
     // If this is denied and the set is there, its create fails before anything else is made.
     mayHaveLost ? readSet(setName, region, await settingsOf(parent)).catch(() => undefined) : undefined,
   ]);
   const ownership = planOwnership(values, { region, setName, set, identity }, history);
-  if (pulumi.runtime.hasEngine()) refuseWrongIdentity(values, identity, region);
+  if (hasEngine()) refuseWrongIdentity(values, identity, region);
   const mailFrom = existingIdentity ? identity?.mailFrom : mailFromOf(values);
   const dkimDomain = existingIdentity && identity?.signs === false ? undefined : domain;
   const needs = { region, mailFrom, dkimDomain, easyDkim: identity?.easyDkim };
@@ -82,7 +82,7 @@ export async function findIdentity(
   region: string,
   parent: pulumi.Resource,
 ): Promise<Identity | undefined> {
-  if (!pulumi.runtime.hasEngine()) return undefined;
+  if (!hasEngine()) return undefined;
   return readIdentity(domain, region, await settingsOf(parent)).catch(async (error: unknown) => {
     const said = printable(causeOf(error));
     const fix = said.startsWith("Cannot find package")

@@ -1,5 +1,4 @@
 // The identity, and the records that prove it.
-
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
@@ -7,6 +6,7 @@ import type { Tagged } from "../clouds/aws-account.ts";
 import { tagsFrom } from "../clouds/aws-tags.ts";
 import { sentValue } from "../state/monitor.ts";
 import { reclaiming, type Scope } from "../state/scope.ts";
+import { hasEngine } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
 import { IDENTITY, MAIL_FROM } from "./children.ts";
 import { type Findings, findIdentity } from "./guard.ts";
@@ -95,7 +95,7 @@ async function dkimOf(
   findings: Findings,
   parent: pulumi.Resource,
 ): Promise<EasyDkim> {
-  if (!pulumi.runtime.hasEngine()) return { tokens, signingZone: usualSigningZone(findings.region) };
+  if (!hasEngine()) return { tokens, signingZone: usualSigningZone(findings.region) };
   const isOurs = (found?: EasyDkim): found is EasyDkim => found?.tokens.toSorted().join() === tokens.toSorted().join();
   const before = findings.identity?.easyDkim;
   const now = isOurs(before) ? before : (await findIdentity(domain, findings.region, parent))?.easyDkim;
@@ -106,7 +106,7 @@ async function dkimOf(
 }
 
 function isWaitingForDns({ identity, mailFrom }: Findings): boolean {
-  if (!pulumi.runtime.hasEngine()) return false;
+  if (!hasEngine()) return false;
   const hasMailFrom = !mailFrom || (identity?.mailFrom === mailFrom && identity.mailFromStatus === "SUCCESS");
   return identity?.dkimStatus !== "SUCCESS" || !hasMailFrom;
 }

@@ -3,6 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { type Connection, cloudflare, retry } from "../clouds/cloudflare/api.ts";
 import { findDenials, probe, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import type { Zone } from "../clouds/cloudflare/lookups.ts";
+import { hasEngine } from "../support/engine.ts";
 import { scriptPath, WORKERS_EDIT } from "./cloudflare/script.ts";
 import type { RulePlan } from "./rule-plan.ts";
 
@@ -21,7 +22,7 @@ export async function checkRuleLimit(
   const key = `${pulumi.getStack()} ${zone.id}`;
   plannedRefs.set(key, [...(plannedRefs.get(key) ?? []), ...added]);
   const count = new Set([...staying, ...(plannedRefs.get(key) ?? [])]).size;
-  if (added.length === 0 || count <= FEWEST_RULES || !pulumi.runtime.hasEngine()) return undefined;
+  if (added.length === 0 || count <= FEWEST_RULES || !hasEngine()) return undefined;
   // The provider's look-up of the plan needs a billing permission. If this gives no answer, the API has the last word.
   const call = { method: "GET", path: `/zones/${zone.id}`, ifDenied: "" };
   const found = await retry(() => cloudflare<{ plan?: { legacy_id?: string } }>(connection, call)).catch(

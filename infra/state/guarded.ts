@@ -1,5 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
+import { isInline } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
+import { ReplacementGuard } from "./replacement.ts";
 import { Scope } from "./scope.ts";
 import { known, readStored, type Stored } from "./stored.ts";
 
@@ -24,15 +26,24 @@ export class GuardedComponent<Findings = unknown> extends pulumi.ComponentResour
     opts: pulumi.ComponentResourceOptions | undefined,
     { guard, providerFor }: Guarding<Findings>,
   ) {
-    const stored = readStored(type, name, opts);
+    const read = (): Promise<Stored> => readStored(type, name, opts);
+    const stored = read();
     const provider = providerFor?.(stored);
-    const verdict = stored.then((state) => ({ passed: guard(this.scope, state) }));
-    const dependsOn = pulumi.output(verdict.then(({ passed }) => passed).then(() => []));
+    const outcome = stored.then((state) => guard(this.scope, state));
+    if (isInline()) outcome.catch(() => endRun(`${name}-${type.split(":").at(-1)}-refused`));
+    const dependsOn = pulumi.output(outcome.then(() => []));
     super(type, name, {}, pulumi.mergeOptions(opts, { dependsOn, providers: provider && [provider] }));
-    this.scope = new Scope(name, this, stored);
-    this.findings = known(this.urn).then(async () => (await verdict).passed);
+    this.scope = new Scope(name, this, new ReplacementGuard(stored, read));
+    this.findings = known(this.urn).then(() => outcome);
     this.registerOutputs(this.findings.then(() => ({ ...this.scope.notes })));
   }
+}
+
+/** An inline program has no process to exit, and would wait for ever. The engine does stop at a create that fails. */
+function endRun(name: string): void {
+  const fail = (): Promise<void> => Promise.reject(new Refusal("The run stops for the reason above."));
+  const beforeCreate = [new pulumi.ResourceHook(name, fail, { onDryRun: true })];
+  new pulumi.Stash(name, { input: name }, { hooks: { beforeCreate } });
 }
 
 /** The providers leave what exists where it is, and make new things in the new place. */

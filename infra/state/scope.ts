@@ -1,13 +1,13 @@
 // What a component's children are made with. Each takes its options from here, and so says how it may be replaced.
-
 import * as pulumi from "@pulumi/pulumi";
 import type { CredentialsInputs, Probe } from "../providers/credentials.ts";
 import { type Args, DynamicResource, dynamicType } from "../providers/resource.ts";
 import { aimedAt } from "../support/aimed.ts";
+import { isInline } from "../support/engine.ts";
 import { child, PRESENT } from "./child.ts";
-import { type Precious, ReplacementGuard } from "./replacement.ts";
+import type { Precious, ReplacementGuard } from "./replacement.ts";
 import { failIfSkipped } from "./skipped.ts";
-import { FORMAT, type Notes, type Stored } from "./stored.ts";
+import { FORMAT, type Notes } from "./stored.ts";
 
 type Options = pulumi.CustomResourceOptions;
 
@@ -34,10 +34,10 @@ export class Scope {
   readonly #children: pulumi.Resource[] = [];
   readonly #guard: ReplacementGuard;
 
-  constructor(name: string, parent: pulumi.Resource, stored: Promise<Stored>) {
+  constructor(name: string, parent: pulumi.Resource, guard: ReplacementGuard) {
     this.name = name;
     this.parent = parent;
-    this.#guard = new ReplacementGuard(stored);
+    this.#guard = guard;
   }
 
   /** For a child that can stand beside its replacement. The next up replaces it if its last change failed. */
@@ -77,6 +77,7 @@ export class Scope {
   finish(): void {
     failIfSkipped(this.#children);
     if (Object.keys(this.#destroyNeeds).length === 0) return;
+    if (isInline() && !this.#children.some((one) => one instanceof DynamicResource)) return;
     const opts = { parent: this.parent, dependsOn: [...this.#children] };
     new DynamicResource("shoestring:Credentials", DESTROY_CHECK.nameIn(this.name), { ...this.#destroyNeeds }, opts);
   }

@@ -1,6 +1,7 @@
 // With --continue-on-error, the engine skips what depends on a failed resource, and goes on to its deletes. It then
 // deletes what the skipped resources still use, and corrupts the state. A program that fails gets no deletes.
 import * as pulumi from "@pulumi/pulumi";
+import { hasEngine } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
 import { sentValue } from "./monitor.ts";
 
@@ -15,7 +16,7 @@ async function wasSkipped(resource: pulumi.Resource): Promise<boolean> {
 }
 
 export async function failIfSkipped(resources: pulumi.Resource[]): Promise<void> {
-  if (pulumi.runtime.isDryRun() || !pulumi.runtime.hasEngine()) return;
+  if (pulumi.runtime.isDryRun() || !hasEngine()) return;
   // Without that flag, a failure ends the run by itself.
   const skipped = await Promise.all(resources.map(wasSkipped)).catch((): boolean[] => []);
   if (skipped.includes(true))

@@ -4,6 +4,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { InvokeResponse } from "@pulumi/pulumi/proto/provider_pb.js";
 import messages from "@pulumi/pulumi/proto/resource_pb.js";
 import { z } from "zod";
+import { hasEngine } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
 import type { Child } from "./child.ts";
 import { callMonitor, Struct, sentValue } from "./monitor.ts";
@@ -90,9 +91,12 @@ export async function readStored(
     child({ type: childType, nameIn: childNameIn, outputs }) {
       const childName = childNameIn(name);
       // As in the engine, a child that is named after its parent is renamed with it.
-      const storedChild = childName.startsWith(name) ? storedName + childName.slice(name.length) : childName;
-      const key = `${under}${childType}::${storedChild}`;
-      return key in resources ? parse(key, outputs) : undefined;
+      const named = (parentName: unknown): string =>
+        childName.startsWith(name) ? parentName + childName.slice(name.length) : childName;
+      // A run that failed may have renamed the component, and not yet this child.
+      const keys = [storedName, ...formerly].map((parentName) => `${under}${childType}::${named(parentName)}`);
+      const key = keys.find((one) => one in resources);
+      return key ? parse(key, outputs) : undefined;
     },
     siblingsOfType: ({ type: childType, outputs }) =>
       urns.filter((key) => key.includes(`${type}$${childType}::`)).map((key) => [nameIn(key), parse(key, outputs)]),
@@ -114,7 +118,7 @@ async function formerName(alias: pulumi.Input<pulumi.URN | pulumi.Alias>, name: 
 }
 
 async function readState(attempt = 1): Promise<z.output<typeof state>["outputs"]> {
-  const organization = pulumi.runtime.hasEngine() ? pulumi.getOrganization() : "mocks";
+  const organization = hasEngine() ? pulumi.getOrganization() : "mocks";
   const stackName = `${organization}/${pulumi.getProject()}/${pulumi.getStack()}`;
   // Not through the SDK's invoke, which would try to bring every resource that the state refers to back to life.
   const request = new messages.ResourceInvokeRequest().setTok(READ_STATE).setArgs(Struct.fromJavaScript({ stackName }));
@@ -124,7 +128,7 @@ async function readState(attempt = 1): Promise<z.output<typeof state>["outputs"]
   );
   const { data } = state.safeParse(reply);
   // Under a program's own mocks there is no state.
-  if (data || !pulumi.runtime.hasEngine()) return data?.outputs ?? {};
+  if (data || !hasEngine()) return data?.outputs ?? {};
   // The engine may be writing the state at that moment, and the read then fails.
   if (attempt < ATTEMPTS) return sleep(100 * attempt).then(() => readState(attempt + 1));
   throw new Refusal(

@@ -4,14 +4,15 @@ import * as pulumi from "@pulumi/pulumi";
 import { connectionsOf } from "../clouds/cloudflare/connection.ts";
 import { ADDRESS_TYPES, findRecords, findZone } from "../clouds/cloudflare/lookups.ts";
 import { markIn } from "../clouds/cloudflare/mark.ts";
-import { createOwnedRecord, withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
+import { createBareRecord, createOwnedRecord, withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
 import type { ZoneRecord } from "../clouds/cloudflare/record.ts";
 import { inTheWay, ownMark, planRecord, tokenFor } from "../clouds/cloudflare/record-plan.ts";
-import { ownerOf, removalAt, storedRecord } from "../clouds/cloudflare/stored-record.ts";
+import { ownerOf, recordAt, removalAt, storedRecord } from "../clouds/cloudflare/stored-record.ts";
 import { sentValue } from "../state/monitor.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
+import { isInline } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
 import { DNS_SLOT } from "./children.ts";
 import type { VpnValues } from "./settings.ts";
@@ -47,9 +48,12 @@ export async function planHostname(
   const fits = ({ type, comment }: ZoneRecord): boolean => type === "A" && markIn(comment) !== undefined;
   const plan = planRecord({ host, type: "A", stored: own, fits, moves: !isFixed }, found, owner);
   const rivals = atHost.filter((record) => record !== plan.record);
+  const leave = removal
+    ? "Remove hostname, or destroy this stack."
+    : `Take ${recordAt(DNS_SLOT).nameIn(name)} out of this state with pulumi state delete, or Pulumi would delete it. Then remove hostname, or destroy this stack.`;
   const problem =
     plan.problem ??
-    (plan.standing === "taken over" ? `${plan.conflict} Remove hostname, or destroy this stack.` : plan.conflict) ??
+    (plan.standing === "taken over" ? `${plan.conflict} ${leave}` : plan.conflict) ??
     (rivals.length > 0 &&
       `${host} already has a record (${inTheWay(rivals, owner)}) that this stack does not own. Set hostname to an unused name, or delete that record in Cloudflare's dashboard.`);
   if (problem) throw new Refusal(`Nothing was changed: ${problem}`);
@@ -62,20 +66,19 @@ export async function planHostname(
   const mark = ownMark(owner);
   // Format 2 gave the record neither a mark nor a removal.
   const comment = removal || plan.warning ? plan.claim?.comment : (plan.claim?.comment ?? mark);
+  const isBare = isInline() && stored.childrenOf("pulumi-nodejs:").size === 0 && !plan.claim?.importId;
 
   return async (instance, elasticIp) => {
     // Without an Elastic IP, each `vpn start` sets the address. Pulumi does so only for a new name, instance or type.
     const serves = elasticIp ? undefined : pulumi.interpolate`${host} ${instance.id} ${instance.instanceType}`;
     const isSame = serves && plan.standing === "own" && removal?.serves === (await sentValue(serves));
     const content = elasticIp ?? (isSame && removal ? removal.target : addressNow(instance, parent));
-    const record = createOwnedRecord(
-      scope,
-      DNS_SLOT,
-      // Cloudflare's proxy carries only HTTP.
-      { zoneId, name: host, type: "A", content, proxied: false, ttl: TTL_SECONDS },
-      { ...plan.claim, comment, connection, serves },
-      { ignoreChanges: isSame ? ["content", "comment"] : [] },
-    );
+    // Cloudflare's proxy carries only HTTP.
+    const args = { zoneId, name: host, type: "A", content, proxied: false, ttl: TTL_SECONDS, comment };
+    const keep = { ignoreChanges: ["content", "comment"] };
+    const record = isBare
+      ? createBareRecord(scope, DNS_SLOT, args, { ...(serves && keep), replacementTrigger: serves ?? host })
+      : createOwnedRecord(scope, DNS_SLOT, args, { ...plan.claim, comment, connection, serves }, isSame ? keep : {});
     return { zoneId, id: record.id, mark };
   };
 }

@@ -28,7 +28,7 @@ export function check(kind: Kind, args: object, { awsRegion = "us-east-1" } = {}
 
 async function checkAlone(kind: Kind, args: Record<string, unknown>, awsRegion: string): Promise<CheckReport> {
   // Mocks would take the engine's place, and the engine would see a program that wants its resources deleted.
-  if ((await import("@pulumi/pulumi")).runtime.getEngine())
+  if ((await import("../../infra/support/engine.ts")).hasEngine())
     throw new Error("check() cannot run inside a Pulumi program. Call it from a script or a test.");
   const refused = (problems: CheckReport["problems"]): CheckReport => ({
     ok: false,

@@ -10,7 +10,7 @@ vi.mock("../../infra/state/monitor.ts", async (original) => ({ ...(await origina
 vi.mock("@pulumi/pulumi", async (original) => {
   const pulumi = await original();
   await pulumi.runtime.setMocks({}, "project", "stack", false, "organization");
-  return { ...pulumi, runtime: { ...pulumi.runtime, hasEngine: () => true } };
+  return { ...pulumi, runtime: { ...pulumi.runtime, getEngine: () => ({}) } };
 });
 
 const TORN = new Error("failed to load checkpoint: EOF");

@@ -80,10 +80,15 @@ export function deployment(stack, changes = {}, prepare = async () => {}) {
 
     set: (...args) => self.sandbox.pulumi(["config", "set", ...args]),
 
+    /** That of the user who deployed the stack, who has `pulumi` on their PATH. */
+    async userEnvironment() {
+      const own = await self.sandbox.environment();
+      return { ...own, PATH: `${dirname(engine)}:${own.PATH}` };
+    },
+
     /** Runs one of the project's scripts as the user who deployed the stack. */
     async script(name, args, env = {}) {
-      const own = await self.sandbox.environment();
-      return runScript(name, args, { ...own, PATH: `${dirname(engine)}:${own.PATH}`, ...env }, self.sandbox.project);
+      return runScript(name, args, { ...(await self.userEnvironment()), ...env }, self.sandbox.project);
     },
 
     async state() {

@@ -1,6 +1,7 @@
 // How a component makes the calls that Cloudflare's provider does not offer, with that provider's credentials.
 import * as pulumi from "@pulumi/pulumi";
 import { ApiError } from "../../support/api-error.ts";
+import { hasEngine } from "../../support/engine.ts";
 import { providerSettings } from "../provider-settings.ts";
 import { type Call, CONNECTION_KEYS, type Connection, cloudflare, configuredConnection, needs } from "./api.ts";
 
@@ -29,7 +30,7 @@ export const recordsProbe = (zoneId: string): Call => probe("POST", `/zones/${zo
  * kind that can change nothing: an incomplete write is invalid (400) if it is allowed, and denied (403) if not.
  */
 export async function findDenials(probes: Call[], connection: Connection): Promise<string[]> {
-  if (pulumi.runtime.isDryRun() || !pulumi.runtime.hasEngine()) return [];
+  if (pulumi.runtime.isDryRun() || !hasEngine()) return [];
   const denials = probes.map((call) =>
     cloudflare(connection, call).then(
       () => [],

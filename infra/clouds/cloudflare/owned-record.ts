@@ -51,6 +51,16 @@ export function createOwnedRecord(
   return record;
 }
 
+/** For a program that may not be able to start the dynamic provider. Destroy deletes this record, whatever it says by then. */
+export function createBareRecord(
+  scope: Scope,
+  slot: string,
+  args: RecordArgs,
+  more: pulumi.CustomResourceOptions,
+): cloudflare.DnsRecord {
+  return new cloudflare.DnsRecord(recordAt(slot).nameIn(scope.name), args, scope.deletedFirst(more));
+}
+
 /** `found`, and the record with `ownId` wherever it is now. */
 export async function withOwnRecord(
   found: ZoneRecord[],

@@ -1,8 +1,8 @@
 // A new address may answer 403 or 404 for a while, and Netlify does not retry those. So its hooks wait.
-
 import * as pulumi from "@pulumi/pulumi";
 import { sentValue } from "../../state/monitor.ts";
 import type { Scope } from "../../state/scope.ts";
+import { hasEngine } from "../../support/engine.ts";
 import { Refusal } from "../../support/refusal.ts";
 import type { History } from "../history.ts";
 import type { SiteValues } from "../settings.ts";
@@ -31,7 +31,7 @@ export async function onceReached(
     pulumi.log.warn(`This moves purging to ${to}. To keep it where it is, set purgeFrom to ${from}.`, parent);
   }
   const isNew = isSwitch || (worker && !hookUrls.includes(worker.url));
-  if (!isNew || pulumi.runtime.isDryRun() || !pulumi.runtime.hasEngine()) return [];
+  if (!isNew || pulumi.runtime.isDryRun() || !hasEngine()) return [];
 
   const address = await sentValue(pulumi.all([url, ready.id]).apply(([known]) => known));
   // The endpoint failed, or --target left it out.

@@ -3,6 +3,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { type Connection, cloudflare, needs, retry } from "../../clouds/cloudflare/api.ts";
 import { sentValue } from "../../state/monitor.ts";
 import { ApiError, unlessGone } from "../../support/api-error.ts";
+import { hasEngine } from "../../support/engine.ts";
 import { findScript, WORKERS_READ } from "../cloudflare/script.ts";
 import type { History } from "../history.ts";
 import type { SiteValues } from "../settings.ts";
@@ -41,7 +42,7 @@ export async function planWorker(values: SiteValues, context: WorkerContext): Pr
     problems: [],
     ...found,
   });
-  if (!pulumi.runtime.hasEngine()) return planned("stand-in", {});
+  if (!hasEngine()) return planned("stand-in", {});
   try {
     const [subdomain, script] = await Promise.all([
       findSubdomain(connection, accountId),

@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { intercept } from "../../support/aws-denial.ts";
@@ -88,5 +88,34 @@ onRealProviders("cors with only the documented permissions", () => {
     await cors.set("--path", "aws:ignoreTags.keyPrefixes[0]", "shoestring:");
     await cors.run("up", "--refresh");
     expect(await cors.run("up", "--expect-no-changes")).toEqual([]);
+  });
+});
+
+onRealProviders("a CorsPolicy that is renamed with an alias", () => {
+  const cors = realDeployment("cors", ["aws"], {}, ({ project }) => {
+    const runtime = { name: "nodejs", options: { typescript: false, nodeargs: "--import=#typescript" } };
+    writeFileSync(join(project, "Pulumi.yaml"), JSON.stringify({ name: "shoestring-infra", runtime, main: "own.ts" }));
+  });
+  const name = (...names) =>
+    writeFileSync(
+      join(cors.sandbox.project, "own.ts"),
+      `import { CorsPolicy } from "./infra/cors/index.ts";
+const [name, ...former] = ${JSON.stringify(names)};
+new CorsPolicy(name, { origins: ["https://example.com"] }, { aliases: former.map((name) => ({ name })) });`,
+    );
+
+  test("keeps its bucket through a --replace in that run, and can finish the rename as the docs say", async () => {
+    name("old");
+    await cors.run("up");
+    const { Buckets } = await s3Of(cors.moto).listBuckets();
+    name("new", "old");
+    await cors.expectRefusal("cannot be replaced", "up", "--replace", "**:Bucket::*");
+    // Once the component is stored under its new name, the engine no longer finds its children by the alias.
+    await cors.expectRefusal("cannot be replaced");
+    name("old", "new");
+    await cors.run("up");
+    name("new", "old");
+    expect(await cors.run("up")).toEqual(["update new-bucket"]);
+    expect((await s3Of(cors.moto).listBuckets()).Buckets).toEqual(Buckets);
   });
 });

@@ -1,15 +1,13 @@
 // What a user does when something has gone wrong.
 import { readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { expect } from "vitest";
 import { projectPath } from "../../../infra/support/project.ts";
 import { run } from "../../../scripts/support/process.ts";
-import { engine } from "../deployment.ts";
 
 /** Runs lines in a shell, as pasted. Where Pulumi asks, the answer is yes. */
-export async function type({ sandbox }, lines) {
-  const env = await sandbox.environment();
-  const options = { cwd: sandbox.project, env: { ...env, PATH: `${dirname(engine)}:${env.PATH}` } };
+export async function type({ sandbox, userEnvironment }, lines) {
+  const options = { cwd: sandbox.project, env: await userEnvironment() };
   const confirmed = lines
     .replace(/^pulumi (up|refresh|destroy|cancel)\b/gm, "$& --yes")
     .replace(/^pulumi (up|refresh|destroy)\b/gm, "$& --skip-preview");
