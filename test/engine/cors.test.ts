@@ -1,7 +1,6 @@
-import { dirname } from "node:path";
 import { expect, test } from "vitest";
 import { run } from "../../scripts/support/process.ts";
-import { deployment, engine, onEngine, testFirstRuns } from "../support/deployment.ts";
+import { deployment, onEngine, testFirstRuns } from "../support/deployment.ts";
 
 onEngine("cors", () => {
   const cors = deployment("cors");
@@ -28,7 +27,7 @@ onEngine("cors", () => {
     await cors.set("orgins", "https://other.example.com");
     const { output } = await cors.attempt("preview");
     expect(output).toContain("has 1 problem");
-    const env = { ...cors.sandbox.env, PATH: `${dirname(engine)}:${cors.sandbox.env.PATH}` };
+    const env = await cors.userEnvironment();
     const fixed = await run("sh", ["-c", /\(v=.*/.exec(output)[0]], { cwd: cors.sandbox.project, env });
     expect(fixed.code, fixed.output).toBe(0);
     expect(await cors.run("up")).toEqual([]);

@@ -1,13 +1,13 @@
 // A user's own project, from `pulumi new`, with a passphrase and the commands that the docs give.
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { KINDS } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { Sandbox } from "../../scripts/rehearsal/sandbox.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { run } from "../../scripts/support/process.ts";
-import { engine, onEngine } from "../support/deployment.ts";
+import { engine, onEngine, userEnvironmentIn } from "../support/deployment.ts";
 
 const NOT_IN_A_CLONE = /^(node_modules|dist|out|\.git|Pulumi\..+\.yaml)$/;
 const TYPED = "t".repeat(40);
@@ -15,11 +15,8 @@ const TYPED = "t".repeat(40);
 onEngine("a project from pulumi new", () => {
   let sandbox = {};
   let cwd = "";
-  const attempt = async (line, env = {}) => {
-    const own = await sandbox.environment();
-    const PATH = `${dirname(engine)}:${own.PATH}`;
-    return run("sh", ["-c", line], { cwd, input: TYPED, env: { ...own, PATH, ...env } });
-  };
+  const attempt = async (line, env = {}) =>
+    run("sh", ["-c", line], { cwd, input: TYPED, env: { ...(await userEnvironmentIn(sandbox)), ...env } });
   const type = async (line, env) => {
     const { code, output, stdout } = await attempt(line, env);
     expect(code, `${line}\n${output}`).toBe(0);

@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { onEngine } from "../support/deployment.ts";
+import { runOwnProgram } from "../support/own-program.ts";
 import { siteDeployment } from "../support/site.ts";
 import { addRules, ruleNames, theirRule } from "../support/zone.ts";
 
@@ -54,10 +55,7 @@ export const rulesetId = blog.ruleset.id;
 export const refs = blog.ruleset.rules.apply((rules) => rules.map(({ ref }) => ref).filter((ref) => !ref.startsWith("shoestring")));
 export const hosts = blog.records.apply((records) => records.map(({ name }) => name));`,
     );
-    writeFileSync(
-      join(project, "Pulumi.yaml"),
-      "name: shoestring-infra\nmain: theirs/main.ts\nruntime: {name: nodejs, options: {typescript: false, nodeargs: --import=#typescript}}\n",
-    );
+    runOwnProgram(project, "theirs/main.ts");
     netlify.otherSites.push({ id: "docs-id", name: "docs" });
     env.OWN_TOKEN = cloudflare.token;
     env.CLOUDFLARE_API_TOKEN = undefined;

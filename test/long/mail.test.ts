@@ -5,6 +5,7 @@ import { serve } from "../../scripts/support/loopback.ts";
 import { exampleConfig } from "../support/config.ts";
 import { mailDeployment } from "../support/mail/deployment.ts";
 import { addGoogleWorkspace, addText, isStacks, recordAt, theirsIn } from "../support/mail/zones.ts";
+import { runOwnProgram } from "../support/own-program.ts";
 import { SIGNING_ZONE } from "../support/providers/ses-api.ts";
 import { onRealProviders } from "../support/real-providers.ts";
 import { addRecord, NO_PURGE } from "../support/zone.ts";
@@ -230,10 +231,7 @@ const providers = [
 ];
 export const { records } = new MailSender("own", { domain: "example.com", senders: { app: "*" } }, { providers });`,
     );
-    writeFileSync(
-      join(sandbox.project, "Pulumi.yaml"),
-      "name: shoestring-infra\nmain: own.ts\nruntime: {name: nodejs, options: {typescript: false, nodeargs: '--import=#typescript'}}\n",
-    );
+    runOwnProgram(sandbox.project, "own.ts");
     // moto is where SES would be asked otherwise, and its identities have no tokens.
     Object.assign(sandbox.env, { AWS_ENDPOINT_URL_SESV2: mail.moto.url, CLOUDFLARE_API_TOKEN: undefined });
     await mail.run("preview");

@@ -12,6 +12,12 @@ export const engine = inject("engine");
 export const onEngine = describe.skipIf(!engine);
 export const MARKER = "MARKER7f3a9c";
 
+/** That of the sandbox's user, who has `pulumi` on their PATH. */
+export async function userEnvironmentIn(sandbox) {
+  const own = await sandbox.environment();
+  return { ...own, PATH: `${dirname(engine)}:${own.PATH}` };
+}
+
 /** One stack on the real engine, shared by the tests of a suite, which run in order. */
 export function deployment(stack, changes = {}, prepare = async () => {}) {
   let transcript = "";
@@ -80,11 +86,7 @@ export function deployment(stack, changes = {}, prepare = async () => {}) {
 
     set: (...args) => self.sandbox.pulumi(["config", "set", ...args]),
 
-    /** That of the user who deployed the stack, who has `pulumi` on their PATH. */
-    async userEnvironment() {
-      const own = await self.sandbox.environment();
-      return { ...own, PATH: `${dirname(engine)}:${own.PATH}` };
-    },
+    userEnvironment: () => userEnvironmentIn(self.sandbox),
 
     /** Runs one of the project's scripts as the user who deployed the stack. */
     async script(name, args, env = {}) {

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { intercept } from "../../support/aws-denial.ts";
 import { backupsOf, expectHeldToAccount, follow, loseState } from "../../support/operations/user.ts";
 import { settleIn, WORLDS } from "../../support/operations/worlds.ts";
+import { runOwnProgram } from "../../support/own-program.ts";
 import { s3Of } from "../../support/providers/aws-holdings.ts";
 import { onRealProviders, realDeployment } from "../../support/real-providers.ts";
 
@@ -92,10 +93,7 @@ onRealProviders("cors with only the documented permissions", () => {
 });
 
 onRealProviders("a CorsPolicy that is renamed with an alias", () => {
-  const cors = realDeployment("cors", ["aws"], {}, ({ project }) => {
-    const runtime = { name: "nodejs", options: { typescript: false, nodeargs: "--import=#typescript" } };
-    writeFileSync(join(project, "Pulumi.yaml"), JSON.stringify({ name: "shoestring-infra", runtime, main: "own.ts" }));
-  });
+  const cors = realDeployment("cors", ["aws"], {}, ({ project }) => runOwnProgram(project, "own.ts"));
   const name = (...names) =>
     writeFileSync(
       join(cors.sandbox.project, "own.ts"),
