@@ -30,8 +30,11 @@ export class ReplacementGuard {
     // A hook starts a server, which would keep a test on mocks from ending.
     if (!hasEngine()) return {};
     // An inline program's stack and engine are in the async context, which a hook would not have.
-    const beforeCreate = AsyncResource.bind((args: pulumi.ResourceHookArgs) => this.#beforeCreate(args));
-    this.#hook ??= new pulumi.ResourceHook(`keep-${++hookCount}`, beforeCreate, { onDryRun: true });
+    this.#hook ??= new pulumi.ResourceHook(
+      `keep-${++hookCount}`,
+      AsyncResource.bind((args: pulumi.ResourceHookArgs) => this.#beforeCreate(args)),
+      { onDryRun: true },
+    );
     return {
       hooks: { beforeCreate: [this.#hook] },
       transformations: [({ type, name }) => void this.#watched.set(`${type}::${name}`, precious)],
