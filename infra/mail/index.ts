@@ -32,6 +32,8 @@ export interface MailSenderArgs {
   mailFrom?: string;
   /** Sends through the SES identity that the domain already has, and never changes it. @default false */
   existingIdentity?: boolean;
+  /** Makes none of the trial calls that test the Cloudflare token's permissions. @default false */
+  skipPermissionChecks?: boolean;
   /** The stack whose DNS records this one takes over, or its own name after lost state. @default none */
   takeOverFrom?: string;
 }

@@ -1,5 +1,5 @@
 import { domainToASCII } from "node:url";
-import { takeOverFrom } from "../config/consents.ts";
+import { skipPermissionChecks, takeOverFrom } from "../config/consents.ts";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
 import { domainName, flag, matching, oneOf } from "../config/values.ts";
 import { isWithin } from "../support/dns.ts";
@@ -30,6 +30,7 @@ export const mailSettings = defineSettings(
     }),
     mailFrom: setting(subdomain.optional(), "bounce"),
     existingIdentity: setting(flag.default(false), "false"),
+    skipPermissionChecks,
     takeOverFrom,
   },
   ({ domain, senders = [], mailFrom, existingIdentity }) => {

@@ -26,7 +26,7 @@ const TYPES_TO_READ = {
 /** `names` are those at which an earlier stack of the same name may have left its marks. */
 export async function openZone(
   scope: Scope,
-  { domain, takeOverFrom }: Pick<MailValues, "domain" | "takeOverFrom">,
+  { domain, takeOverFrom, skipPermissionChecks }: MailValues,
   names: string[],
   history: History,
   stored: Stored,
@@ -38,6 +38,7 @@ export async function openZone(
   );
   const owner = ownerOf(stored, tokenFor(componentKey(name, domain), takeOverFrom, marked.flat()), takeOverFrom);
   scope.notes.token = owner.token;
+  scope.skipsPermissionChecks = skipPermissionChecks;
   return new MailZone({ scope, zone, connections, history, owner });
 }
 
@@ -67,14 +68,14 @@ export class MailZone {
 
   /** Why records under this name would not be served, or could not be written. */
   async obstacles(under: string, willWrite: boolean): Promise<string[]> {
-    const { zone, connections } = this.#context;
+    const { zone, connections, scope } = this.#context;
     const orManual = "To add the records where the name is served, run: pulumi config set dns manual";
     if (zone.status !== "active")
       return [`The zone is ${zone.status}, so SES would not find the records. Wait until it is active. ${orManual}`];
     const below = withParents(under).filter((host) => !isWithin(zone.name, host));
     const [delegations, denials] = await Promise.all([
       Promise.all(below.map(async (host) => (await this.#find(host, ["NS"])).slice(0, 1))),
-      findDenials(willWrite ? [recordsProbe(zone.id)] : [], connections.direct),
+      findDenials(willWrite && !scope.skipsPermissionChecks ? [recordsProbe(zone.id)] : [], connections.direct),
     ]);
     const delegated = delegations.flat().map(({ name, content }) => `${name} is delegated to ${content}. ${orManual}`);
     return [...delegated, ...denials];

@@ -1,52 +1,34 @@
+import { requestExpressions, responseExpression, type Selection } from "./expressions.ts";
+
 /** A rule as Cloudflare's API takes it. */
 export interface CacheRule {
   ref: string;
   description: string;
   enabled: true;
-  action: "set_cache_settings";
+  action: "set_cache_settings" | "set_cache_control";
   expression: string;
   action_parameters: object;
 }
 
-export type Role = "cache" | "bypass";
+/** `cache` and `bypass` look at the request, and `response` at Netlify's answer, before it is stored. */
+export type Role = "cache" | "bypass" | "response";
 
 export const CACHE_PHASE = "http_request_cache_settings";
-export const MAX_EXPRESSION_LENGTH = 4096;
+export const RESPONSE_PHASE = "http_response_cache_settings";
 
 /** Values outlive `destroy`, and cover the whole zone. */
 export const ZONE_SETTINGS = { ssl: "strict", always_use_https: "on", min_tls_version: "1.2" };
 
-export const ALWAYS_BYPASSED_PATHS = ["/.netlify/", "/.well-known/acme-challenge/"];
-
-export interface CacheOptions {
-  hosts: string[];
+export interface CacheOptions extends Selection {
   ttlSeconds: number;
-  bypassPaths: string[];
-  bypassCookies: string[];
-}
-
-const literal = (text: string): string => `"${text.replace(/["\\]/g, "\\$&")}"`;
-
-export function hostsExpression(hosts: string[]): string {
-  return `http.host in {${hosts.map(literal).join(" ")}}`;
-}
-
-/** Uses only what the free plan has: no `matches`. */
-export function bypassExpression({ hosts, bypassPaths, bypassCookies }: Omit<CacheOptions, "ttlSeconds">): string {
-  const reasons = [
-    ...[...ALWAYS_BYPASSED_PATHS, ...bypassPaths].map((path) => `starts_with(http.request.uri.path, ${literal(path)})`),
-    'any(http.request.headers["authorization"][*] ne "")',
-    // nf_jwt is the login cookie of Netlify's role-based access.
-    ...["nf_jwt", ...bypassCookies].map((cookie) => `http.cookie contains ${literal(cookie)}`),
-  ];
-  return `${hostsExpression(hosts)} and (${reasons.join(" or ")})`;
 }
 
 /** The dashboard neither shows a rule's ref nor changes it. */
 export const refOf = (role: Role, siteKey: string): string => `shoestring_${role}_${siteKey}`;
 
 /** Whether it is a rule of this or another site. */
-export const isSiteRule = ({ ref }: { ref?: string }): boolean => /^shoestring_(cache|bypass)(_|$)/.test(ref ?? "");
+export const isSiteRule = ({ ref }: { ref?: string }): boolean =>
+  /^shoestring_(cache|bypass|response)(_|$)/.test(ref ?? "");
 
 /** By the id in state, or else by the ref: a rule may have been created without the answer arriving. */
 export function findRule<Rule extends { id: string; ref?: string }>(
@@ -59,7 +41,7 @@ export function findRule<Rule extends { id: string; ref?: string }>(
 
 /** The last rule that matches wins, so `bypass` has to come after `cache`. */
 export function cacheRules(options: CacheOptions, siteKey: string, description: string): Record<Role, CacheRule> {
-  const { hosts, ttlSeconds } = options;
+  const { ttlSeconds } = options;
   const [revalidate, neverStore] = [0, -1];
   const status_code_ttl = [
     { status_code_range: { from: 200, to: 299 }, value: ttlSeconds },
@@ -69,24 +51,27 @@ export function cacheRules(options: CacheOptions, siteKey: string, description: 
     { status_code_range: { from: 305, to: 399 }, value: revalidate },
     { status_code_range: { from: 400, to: 999 }, value: neverStore },
   ];
-  const rule = (role: Role, expression: string, action_parameters: object): CacheRule => ({
+  const expressions = { ...requestExpressions(options), response: responseExpression(options) };
+  const rule = (role: Role, action_parameters: object): CacheRule => ({
     ref: refOf(role, siteKey),
     description,
     enabled: true,
-    action: "set_cache_settings",
-    expression,
+    action: role === "response" ? "set_cache_control" : "set_cache_settings",
+    expression: expressions[role],
     action_parameters,
   });
+  const normalize = { action: "normalize" };
   return {
-    cache: rule("cache", hostsExpression(hosts), {
+    cache: rule("cache", {
       cache: true,
       // Netlify sends max-age=0 with everything.
       edge_ttl: { mode: "override_origin", default: ttlSeconds, status_code_ttl },
       // The zone's default of four hours would outlast a purge, which does not reach browsers.
       browser_ttl: { mode: "respect_origin" },
-      // Without this, Vary is ignored. Browsers spell Accept in many ways, which `normalize` folds together.
-      vary: { default: { action: "passthrough" }, headers: { accept: { action: "normalize" } } },
+      // Without this, Vary is ignored. Browsers spell these two in many ways, which `normalize` folds together.
+      vary: { default: { action: "passthrough" }, headers: { accept: normalize, "accept-encoding": normalize } },
     }),
-    bypass: rule("bypass", bypassExpression(options), { cache: false }),
+    bypass: rule("bypass", { cache: false }),
+    response: rule("response", { "no-store": { operation: "set", cloudflare_only: true } }),
   };
 }

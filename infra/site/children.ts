@@ -17,7 +17,8 @@ const origin = z.object({
 export type Origin = z.output<typeof origin>;
 
 const identified = z.object({ id: z.string() });
-const byRole = <Value extends z.ZodType>(value: Value) => z.object({ cache: value, bypass: value }).partial();
+const byRole = <Value extends z.ZodType>(value: Value) =>
+  z.object({ cache: value, bypass: value, response: value }).partial();
 
 export const DOMAIN = child(
   dynamicType("netlify:Domain"),
@@ -38,6 +39,8 @@ export const RULES = child(
     knownIds: byRole(z.string()),
     written: byRole(identified).optional(),
     dropIds: z.array(z.string()).optional(),
+    mayLackResponse: z.boolean().optional(),
+    refusal: z.string().optional(),
   }),
 );
 

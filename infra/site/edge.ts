@@ -6,6 +6,7 @@ import type { Scope } from "../state/scope.ts";
 import { cacheRules, ZONE_SETTINGS } from "./cache-rules.ts";
 import { dnsSlot, ORIGINS, RULES, zoneSetting } from "./children.ts";
 import { CloudflareRules } from "./cloudflare/resources.ts";
+import { exposure } from "./response-plan.ts";
 import { describeRules, nameRules } from "./rule-plan.ts";
 import { type SiteValues, ttlOf } from "./settings.ts";
 import type { ZonePlan } from "./zone.ts";
@@ -50,7 +51,7 @@ export function createRecords(
 export function createRules(
   scope: Scope,
   values: SiteValues,
-  { zone, hosts, siteKey, holding, connection, rules: { knownIds, dropped, kept } }: ZonePlan,
+  { zone, hosts, siteKey, holding, connection, history, responseRule, rules: { knownIds, dropped, kept } }: ZonePlan,
   dependsOn: pulumi.Resource[],
 ): CloudflareRules {
   const wantsDrop = values.adoptCacheRules === "drop";
@@ -62,16 +63,29 @@ export function createRules(
     ]);
   }
   const description = describeRules(`${pulumi.getProject()}/${pulumi.getStack()}`, scope.name);
-  return new CloudflareRules(
+  const { response, ...forRequests } = cacheRules(
+    { ...values, hosts, ttlSeconds: ttlOf(values) },
+    siteKey,
+    description,
+  );
+  const rules = new CloudflareRules(
     RULES.nameIn(scope.name),
     {
       holding,
       zoneId: zone.id,
       connection,
-      ...cacheRules({ ...values, hosts, ttlSeconds: ttlOf(values) }, siteKey, description),
-      knownIds,
+      ...forRequests,
+      response: responseRule.obstacle ? undefined : response,
+      mayLackResponse: responseRule.mayLack || undefined,
+      knownIds: { ...knownIds, response: responseRule.knownId },
       dropIds: wantsDrop ? dropped.map(({ id }) => id) : undefined,
     },
     scope.deletedFirst({ dependsOn }),
   );
+  const warnOf = (obstacle: string | undefined): void => scope.warn(obstacle ? [exposure(hosts, obstacle)] : []);
+  if (responseRule.obstacle) warnOf(responseRule.obstacle);
+  // Only a write shows this refusal, so a preview repeats the last one.
+  else if (pulumi.runtime.isDryRun()) warnOf(history.rules?.refusal);
+  else rules.refusal.apply(warnOf);
+  return rules;
 }

@@ -1,5 +1,7 @@
-/** An apex and its www go together, as they do on Netlify. Any other subdomain stands alone. */
+/** An apex and its www go together, as they do on Netlify. */
+export const pairOf = (zoneName: string): string[] => [zoneName, `www.${zoneName}`];
+
+/** The hosts that `domain` stands for. Any subdomain but www stands alone. */
 export function hostsOf(domain: string, zoneName: string): string[] {
-  const pair = [zoneName, `www.${zoneName}`];
-  return pair.includes(domain) ? pair : [domain];
+  return pairOf(zoneName).includes(domain) ? pairOf(zoneName) : [domain];
 }

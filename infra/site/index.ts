@@ -19,6 +19,8 @@ import { planZone, type ZonePlan } from "./zone.ts";
 export interface CachedSiteArgs {
   /** An apex, which brings its www along, or a subdomain. */
   domain: string;
+  /** More hosts in the same zone that serve the site. This is not Pulumi's resource option. @default none */
+  aliases?: string[];
   /** The my-site of my-site.netlify.app. */
   netlifySite: string;
   /** How long Cloudflare keeps a page. @default 30 days, or two hours with `purge` off */
@@ -27,6 +29,8 @@ export interface CachedSiteArgs {
   bypassPaths?: string[];
   /** Cookies, or parts of their names, whose requests are never cached. @default only Netlify's login */
   bypassCookies?: string[];
+  /** Starts of paths where functions' answers are cached too, unless they are private or set a cookie. @default none */
+  cachePaths?: string[];
   /** Sets strict TLS, HTTPS only and TLS 1.2 on the whole zone. @default true */
   zoneSettings?: boolean;
   /** `replace` installs it even over a custom certificate, or one that covers other domains. @default on */
@@ -49,6 +53,8 @@ export interface CachedSiteArgs {
   functionRegion?: string;
   /** Only for Google. Turn off where an organisation forbids grants to `allUsers`. @default true */
   grantPublicAccess?: boolean;
+  /** Makes none of the trial calls that test the Cloudflare token's permissions. @default false */
+  skipPermissionChecks?: boolean;
   /** The stack whose records, rules and Netlify domain this one takes over. @default none: another stack's are refused */
   takeOverFrom?: string;
   /** Only for Google. The source buckets of a lost state, to deploy a second function beside. @default none */
@@ -101,8 +107,13 @@ export class CachedSite extends GuardedComponent<Findings> {
 // Which resources exist depends on the zone. Its look-ups are awaited, so previews show every resource.
 async function createSite(scope: Scope, values: SiteValues, { plan, stored }: Findings): Promise<Parts> {
   const { name, parent } = scope;
-  const { zone, hosts, rulesetId, isZoneYoung, history, worker, holding, connection } = plan;
-  scope.warn([...siteWarnings(values, zone.name), ...(worker?.warning ? [worker.warning] : [])]);
+  const { zone, hosts, rulesetId, isZoneYoung, history, worker, holding, connection, report } = plan;
+  if (report) pulumi.log.info(report.found, parent);
+  scope.warn([
+    ...siteWarnings(values, zone.name),
+    ...(worker?.warning ? [worker.warning] : []),
+    ...(report?.warnings ?? []),
+  ]);
 
   // First, so that no destroy after a failed up can take the whole ruleset.
   const released = history.wholeRulesetId && (await releaseRuleset(name, zone.id, history.wholeRulesetId, parent));
@@ -121,6 +132,8 @@ async function createSite(scope: Scope, values: SiteValues, { plan, stored }: Fi
       site: values.netlifySite,
       domain: values.domain,
       hosts,
+      zoneName: zone.name,
+      dropped: before?.added.filter((host) => !hosts.includes(host) && !history.origins[host]?.adopted),
       holding,
       connection,
       inherits: plan.records.some(({ standing }) => standing === "taking over") || undefined,
@@ -157,14 +170,13 @@ async function createSite(scope: Scope, values: SiteValues, { plan, stored }: Fi
         token: purge.token,
         isMinted: values.mintPurgeToken,
         connection: connection && { baseUrl: connection.baseUrl },
-        // A record that is put back may have let another server's pages in. The API varies the time's fractions.
-        cached: pulumi.all([
-          rules.revision,
-          siteId,
-          values.domain,
-          ...records.map(({ modifiedOn }) => modifiedOn.apply((time) => time?.slice(0, 19))),
-          ...(purge.identity ?? []),
-        ]),
+        cached: pulumi.all([rules.revision, siteId, values.domain, ...(purge.identity ?? [])]),
+        records: plan.records.map(({ claim, isAstray }, index) => ({
+          // The API varies the time's fractions.
+          changedAt: records[index]?.modifiedOn.apply((time) => time?.slice(0, 19)),
+          notes: JSON.stringify([claim?.comment ?? "", claim?.tags ?? []]),
+          isAstray,
+        })),
         // This covers what the old endpoint had yet to purge when the hooks moved.
         isDue: leavesEndpoint(history, Boolean(worker)) || undefined,
       },

@@ -1,7 +1,9 @@
 // Reads what a site needs of its zone.
 import * as cloudflare from "@pulumi/cloudflare";
 import type * as pulumi from "@pulumi/pulumi";
+import { type Connection, cloudflare as call } from "../clouds/cloudflare/api.ts";
 import { explain } from "../clouds/cloudflare/lookups.ts";
+import { hasEngine } from "../support/engine.ts";
 import { CACHE_PHASE } from "./cache-rules.ts";
 import type { Rule } from "./rule-plan.ts";
 
@@ -22,4 +24,25 @@ export async function findSslMode(zoneId: string, parent: pulumi.Resource): Prom
     .getZoneSetting({ zoneId, settingId: "ssl" }, { parent })
     .catch(explain("the SSL mode", "Zone / Zone Settings / Read"));
   return String(value);
+}
+
+interface CertificatePack {
+  hosts?: string[];
+  status?: string;
+}
+
+/** The hosts for which Cloudflare is still issuing the certificate that browsers will see. Empty if it will not say. */
+export async function findUncertified(zoneId: string, hosts: string[], connection: Connection): Promise<string[]> {
+  if (hosts.length === 0 || !hasEngine()) return [];
+  const path = `/zones/${zoneId}/ssl/certificate_packs?status=all`;
+  const packs = await call<CertificatePack[]>(connection, { method: "GET", path, ifDenied: "" }).catch(() => []);
+  return hosts.filter((host) => {
+    const statuses = packs
+      .filter((pack) => pack.hosts?.some((name) => name === host || name === host.replace(/^[^.]+/, "*")))
+      .map(({ status = "" }) => status);
+    const isIssuing = statuses.some((status) =>
+      /^(initializing|pending_(validation|issuance|deployment))$/.test(status),
+    );
+    return isIssuing && !statuses.includes("active");
+  });
 }

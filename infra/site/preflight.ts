@@ -1,25 +1,32 @@
-// Asks Cloudflare what would otherwise make an up or a destroy fail half-way: the plan's limit, and the token's permissions.
+// Asks Cloudflare what would otherwise make an up or a destroy fail half-way: the plan's limits, and the token's permissions.
 import * as pulumi from "@pulumi/pulumi";
 import { type Connection, cloudflare, retry } from "../clouds/cloudflare/api.ts";
 import { findDenials, probe, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import type { Zone } from "../clouds/cloudflare/lookups.ts";
 import { hasEngine } from "../support/engine.ts";
+import { CACHE_PHASE, RESPONSE_PHASE } from "./cache-rules.ts";
 import { scriptPath, WORKERS_EDIT } from "./cloudflare/script.ts";
-import type { RulePlan } from "./rule-plan.ts";
+import type { Occupancy } from "./rule-plan.ts";
 
 const TOKENS_EDIT = "Account / Account API Tokens / Edit";
 const FEWEST_RULES = 10;
 const RULE_LIMITS: Record<string, number> = { free: FEWEST_RULES, pro: 25, business: 50 };
+/** Each ruleset has that limit to itself. */
+const RULESETS = {
+  [CACHE_PHASE]: { counted: "cache rules, two for each site", page: "Cache Rules" },
+  [RESPONSE_PHASE]: { counted: "cache response rules, one for each site", page: "Cache Response Rules" },
+};
 
 /** What the sites planned so far will have added, since two sites of one program see the same zone. */
 const plannedRefs = new Map<string, string[]>();
 
 export async function checkRuleLimit(
   zone: Zone,
-  { staying, added }: RulePlan,
+  phase: keyof typeof RULESETS,
+  { staying, added }: Occupancy,
   connection: Connection,
 ): Promise<string | undefined> {
-  const key = `${pulumi.getStack()} ${zone.id}`;
+  const key = `${pulumi.getStack()} ${zone.id} ${phase}`;
   plannedRefs.set(key, [...(plannedRefs.get(key) ?? []), ...added]);
   const count = new Set([...staying, ...(plannedRefs.get(key) ?? [])]).size;
   if (added.length === 0 || count <= FEWEST_RULES || !hasEngine()) return undefined;
@@ -31,7 +38,8 @@ export async function checkRuleLimit(
   const plan = found?.plan?.legacy_id ?? "";
   const limit = RULE_LIMITS[plan] ?? Number.POSITIVE_INFINITY;
   if (count <= limit) return undefined;
-  return `The zone would have ${count} cache rules, two for each site, and its ${plan} plan allows ${limit}. Delete or merge ${count - limit} in Cloudflare's dashboard, under Caching, Cache Rules.`;
+  const { counted, page } = RULESETS[phase];
+  return `The zone would have ${count} ${counted}, and its ${plan} plan allows ${limit}. Delete or merge ${count - limit} in Cloudflare's dashboard, under Caching, ${page}.`;
 }
 
 export interface Writes extends Record<"records" | "settings" | "certificate" | "token", boolean> {
@@ -47,6 +55,8 @@ export function checkPermissions(zone: Zone, writes: Writes, connection: Connect
     writes.certificate &&
       probe("POST", "/certificates", "Zone / SSL and Certificates / Edit", { hostnames: [zone.name] }),
     writes.token && probe("POST", `/accounts/${zone.account.id}/tokens`, TOKENS_EDIT),
+    // To mint a token for one zone, the creator has to hold its permission there. Without it the answer is 400 (1001).
+    writes.token && probe("POST", `/zones/${zone.id}/purge_cache`, "Zone / Cache Purge"),
     writes.newWorker !== undefined && probe("PUT", scriptPath(zone.account.id, writes.newWorker), WORKERS_EDIT),
   ].filter((call) => call !== false);
   return findDenials(probes, connection);

@@ -2,6 +2,7 @@
 import { markIn } from "../clouds/cloudflare/mark.ts";
 import { describe, notesOf, type ZoneRecord } from "../clouds/cloudflare/record.ts";
 import {
+  belongsTo,
   type Claim,
   type Owner,
   ownMark,
@@ -22,10 +23,12 @@ export const MAX_WAIT_SECONDS = 900;
 
 export interface HostContext {
   hosts: string[];
+  /** Those of the hosts that the site can do without. */
+  aliases: string[];
   /** What the records point at. */
   target: string;
   owner: Owner;
-  /** The stack whose cache rules are for these hosts, if it is another. */
+  /** The stack whose cache rules are for this host, if it is another. */
   servedBy?: string;
   mayAdopt: boolean;
   /** The Origin CA certificate has yet to go in. */
@@ -35,6 +38,8 @@ export interface HostContext {
 
 export interface HostPlan extends RecordPlan {
   host: string;
+  /** Its record does not lead through Cloudflare to the site at this moment. */
+  isAstray: boolean;
   origin: Origin;
 }
 
@@ -68,9 +73,17 @@ export function planHost(host: string, found: ZoneRecord[], context: HostContext
   const planned = planRecord({ host, type: "CNAME", stored, fits, servedBy }, found, owner);
   const { standing, record = found[0], claim, conflict } = planned;
   // A record that was deleted a moment ago may still be remembered.
-  const plan = { ...planned, host, origin: { adopted: false, wasDirect: false, ttlSeconds: AUTOMATIC_TTL_SECONDS } };
-  if (standing === "taken over") return { ...plan, problem: `${conflict} All that is left to do is pulumi destroy.` };
+  const unseen = { adopted: false, wasDirect: false, ttlSeconds: AUTOMATIC_TTL_SECONDS };
+  const plan = { ...planned, host, origin: unseen, isAstray: !record?.proxied || record.content !== context.target };
+  if (standing === "taken over") {
+    const left = context.aliases.includes(host)
+      ? "Take it out of aliases."
+      : "All that is left to do is pulumi destroy.";
+    return { ...plan, problem: `${conflict} ${left}` };
+  }
   if (conflict) return { ...plan, problem: conflict };
+  if (!record && servedBy && servedBy !== owner.takeOverFrom)
+    return { ...plan, problem: belongsTo(`The cache rule for ${host}`, servedBy, owner) };
   if (!record) return plan;
   if (standing === "own") return planOwn(plan, record, context);
   if (stored) {
@@ -79,8 +92,8 @@ export function planHost(host: string, found: ZoneRecord[], context: HostContext
   }
   const imported = claim?.importId ? claim : adoption(record, context);
   const origin = { ...exposureOf(record, hosts), adopted: imported?.adopted ?? true };
-  const advice = adviceOn(record, Boolean(imported), origin, context.target);
-  const problem = advice && `${host} already has DNS records: ${describe(found)}. ${advice}`;
+  const advice = adviceOn(record, found, Boolean(imported), context);
+  const problem = advice ? `${host} already has DNS records: ${describe(found)}. ${advice}` : undefined;
   return { ...plan, origin, claim: imported, problem };
 }
 
@@ -117,11 +130,18 @@ function adoption(record: ZoneRecord, { target, mayAdopt, history, owner }: Host
   return { ...notesOf(record), ...remarked, importId: record.id, adopted: !isCreated };
 }
 
-function adviceOn(record: ZoneRecord, isWanted: boolean, origin: Origin, target: string): string | undefined {
-  const adopt = "pulumi config set adoptDnsRecords true";
-  if (record.type !== "CNAME")
-    return `Only a CNAME can be taken over without a gap. In Cloudflare's dashboard, keep one record and edit it into a CNAME to the host that serves the site now (for Netlify, ${target}). Then run: ${adopt}`;
-  if (!isWanted) return `To take it over in place, run: ${adopt}`;
-  if (!origin.wasDirect || origin.ttlSeconds <= MAX_WAIT_SECONDS) return undefined;
-  return `Browsers may remember it for ${origin.ttlSeconds} seconds. Set its TTL to Auto, wait that long, and run this again.`;
+/** Every step that is needed, in order, so that one preview names them all. */
+function adviceOn(record: ZoneRecord, found: ZoneRecord[], isWanted: boolean, context: HostContext): string {
+  const isAddress = record.type !== "CNAME";
+  // An address does not show whether it is Netlify's.
+  const direct = found.filter((one) => !one.proxied && (isAddress || exposureOf(one, context.hosts).wasDirect));
+  const ttlSeconds = Math.max(0, ...direct.map(({ ttl }) => ttl));
+  const steps = [
+    isAddress &&
+      `Only a CNAME can be taken over without a gap. In Cloudflare's dashboard, keep one record and edit it into a CNAME to the host that serves the site now (for Netlify, ${context.target}).`,
+    ttlSeconds > MAX_WAIT_SECONDS &&
+      `Browsers may remember it for ${ttlSeconds} seconds. Set its TTL to Auto, and wait that long.`,
+    !isWanted && "To take it over in place, run: pulumi config set adoptDnsRecords true",
+  ];
+  return steps.filter(Boolean).join(" ");
 }

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { googleRegion, regionRepairs } from "../clouds/google-regions.ts";
-import { deployBeside, takeOverFrom } from "../config/consents.ts";
+import { deployBeside, skipPermissionChecks, takeOverFrom } from "../config/consents.ts";
 import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
 import { domainName, duration, flag, input, list, matching, oneOf } from "../config/values.ts";
-import { bypassExpression, MAX_EXPRESSION_LENGTH } from "./cache-rules.ts";
+import { MAX_EXPRESSION_LENGTH, requestExpressions, responseExpression } from "./expressions.ts";
 
 const netlifySite = matching(
   /^[a-z0-9][a-z0-9-]{0,62}$/,
@@ -17,6 +17,8 @@ const netlifySite = matching(
 
 const FREE_PLAN_MIN_TTL = 2 * 3600;
 const MONTH = 30 * 24 * 3600;
+/** A purge names at most 100 hosts, and after a change it names the old ones and the new. */
+const MAX_ALIASES = 40;
 
 // Cloudflare sees the path as it is sent, so what a browser would encode is encoded here.
 const pathPrefix = matching(/^\/[^*?#]*$/, "the start of a path, such as /api/", (typed) =>
@@ -38,6 +40,7 @@ export const purger: z.ZodType<Purger> = oneOf("cloudflare", "google");
 export const siteSettings = defineSettings(
   {
     domain: setting(domainName, "example.com"),
+    aliases: setting(list(domainName, { mayBeEmpty: true }).default([]), "blog.example.com"),
     netlifySite: setting(netlifySite, "my-site"),
     edgeTtlSeconds: setting(duration("seconds", 1, 31_536_000).optional(), "86400"),
     bypassPaths: setting(list(pathPrefix, { mayBeEmpty: true }).default([]), "/api/,/admin/"),
@@ -45,6 +48,7 @@ export const siteSettings = defineSettings(
       list(matching(/^[!-:<>-~]+$/, "a cookie's name"), { mayBeEmpty: true }).default([]),
       "session",
     ),
+    cachePaths: setting(list(pathPrefix, { mayBeEmpty: true }).default([]), "/blog/"),
     zoneSettings: setting(flag.default(true), "true"),
     originCertificate: setting(oneOf("on", "replace", "off").default("on"), "on"),
     adoptDnsRecords: setting(flag.default(false), "false"),
@@ -56,10 +60,14 @@ export const siteSettings = defineSettings(
     purgeEverything: setting(flag.default(false), "false"),
     functionRegion: setting(googleRegion().default("us-central1"), "us-central1", { repairs: regionRepairs }),
     grantPublicAccess: setting(flag.default(true), "true"),
+    skipPermissionChecks,
     takeOverFrom,
     deployBeside,
   },
-  ({ domain = "", purge, mintPurgeToken, bypassPaths = [], bypassCookies = [] }, has) => {
+  (
+    { domain = "", aliases = [], purge, mintPurgeToken, bypassPaths = [], bypassCookies = [], cachePaths = [] },
+    has,
+  ) => {
     const problems: Problem[] = [];
     if (purge && mintPurgeToken === false && !has("purgeToken")) {
       const message =
@@ -69,11 +77,16 @@ export const siteSettings = defineSettings(
     if (mintPurgeToken && has("purgeToken")) {
       problems.push({ key: "purgeToken", message: "would be ignored, because mintPurgeToken is on.", remove: true });
     }
-    const { length } = bypassExpression({ hosts: [domain, `www.${domain}`], bypassPaths, bypassCookies });
-    if (length > MAX_EXPRESSION_LENGTH) {
-      const message = `makes, with bypassCookies, a rule of ${length} characters, and Cloudflare takes ${MAX_EXPRESSION_LENGTH}. Use fewer, shorter prefixes.`;
-      problems.push({ key: "bypassPaths", message, byHand: true });
-    }
+    if (aliases.length > MAX_ALIASES)
+      problems.push({ key: "aliases", message: `has more than ${MAX_ALIASES} names. Use fewer.`, byHand: true });
+    const selection = { hosts: [domain, `www.${domain}`, ...aliases], bypassPaths, bypassCookies, cachePaths };
+    const refuseLong = (key: string, others: string, expressions: string[]): void => {
+      const length = Math.max(...expressions.map((expression) => expression.length));
+      const message = `makes, with ${others}, a rule of ${length} characters, and Cloudflare takes ${MAX_EXPRESSION_LENGTH}. Use fewer, shorter prefixes.`;
+      if (length > MAX_EXPRESSION_LENGTH) problems.push({ key, message, byHand: true });
+    };
+    refuseLong("bypassPaths", "bypassCookies and the hosts", Object.values(requestExpressions(selection)));
+    refuseLong("cachePaths", "the hosts", [responseExpression(selection)]);
     return problems;
   },
 );
@@ -91,6 +104,9 @@ export function ttlOf({ edgeTtlSeconds, purge }: SiteValues): number {
 
 export function siteWarnings(values: SiteValues, zoneName: string): string[] {
   const ttl = ttlOf(values);
+  const tooDeep = [values.domain, ...values.aliases].filter(
+    (host) => host.split(".").length > zoneName.split(".").length + 1,
+  );
   const warnings: [boolean, string][] = [
     [
       values.zoneSettings,
@@ -106,8 +122,8 @@ export function siteWarnings(values: SiteValues, zoneName: string): string[] {
       "Netlify may fail to renew its own certificate behind Cloudflare, which then answers 526.",
     ],
     [
-      values.domain.split(".").length > zoneName.split(".").length + 1,
-      `Cloudflare's free certificate covers one level below ${zoneName}, so ${values.domain} needs a paid one.`,
+      tooDeep.length > 0,
+      `Cloudflare's free certificate covers one level below ${zoneName}, so ${tooDeep.join(" and ")} needs a paid one.`,
     ],
     [
       purgerOf(values) === "cloudflare" && !values.grantPublicAccess,

@@ -1,6 +1,6 @@
 import { defineStack } from "../config/stack.ts";
 import { flag } from "../config/values.ts";
-import { ALWAYS_BYPASSED_PATHS } from "./cache-rules.ts";
+import { ALWAYS_BYPASSED_PATHS } from "./expressions.ts";
 import { purger, purgerOf, siteSettings } from "./settings.ts";
 
 const PURGE_COSTS = {
@@ -28,6 +28,7 @@ export const stack = defineStack({
           url: `https://${values.domain}/`,
           hosts,
           bypassPaths,
+          ...(values.cachePaths.length > 0 && { cachePaths: values.cachePaths }),
           netlifySiteId,
           ...(purgeFrom && { purgeFrom, webhookUrl, webhookSecret }),
         };

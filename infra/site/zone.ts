@@ -1,24 +1,29 @@
-// Looks at the zone and at state before anything is created, and reports all that is in the way at once.
+// Looks at the zone, at Netlify and at state before anything is created, and reports all that is in the way at once.
 import type { Connection } from "../clouds/cloudflare/api.ts";
 import { connectionsOf } from "../clouds/cloudflare/connection.ts";
 import { ADDRESS_TYPES, findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
 import { type Holding, keyOf } from "../clouds/cloudflare/mark.ts";
 import { withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
-import { belongsTo, tokenFor } from "../clouds/cloudflare/record-plan.ts";
+import { tokenFor } from "../clouds/cloudflare/record-plan.ts";
 import { ownerOf } from "../clouds/cloudflare/stored-record.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
+import { isWithin } from "../support/dns.ts";
 import { Refusal } from "../support/refusal.ts";
+import { CACHE_PHASE } from "./cache-rules.ts";
 import { type History, historyOf } from "./history.ts";
 import { hostsOf } from "./hosts.ts";
-import { findRuleset, findSslMode } from "./lookups.ts";
+import { findRuleset, findSslMode, findUncertified } from "./lookups.ts";
+import type { DeployReport } from "./netlify/deploy.ts";
 import { TOO_SOON } from "./netlify/domain.ts";
+import { surveySite } from "./netlify/survey.ts";
 import { checkPermissions, checkRuleLimit, type Writes } from "./preflight.ts";
 import { asPreviewed } from "./previewed.ts";
 import { planWorker, type WorkerPlan } from "./purge/worker-plan.ts";
 import { type HostPlan, planHost } from "./record-plan.ts";
-import { otherSiteIn, planRules, type RulePlan } from "./rule-plan.ts";
+import { planResponseRule, type ResponsePlan } from "./response-plan.ts";
+import { otherSiteAt, planRules, type RulePlan } from "./rule-plan.ts";
 import { purgerOf, type SiteValues } from "./settings.ts";
 
 /** How long resolvers may remember a domain's old name servers. */
@@ -26,6 +31,7 @@ const TWO_DAYS_MS = 48 * 3600 * 1000;
 
 export interface ZonePlan {
   zone: Zone;
+  /** Those of `domain` come first, and then the aliases. */
   hosts: string[];
   /** What the records point at. */
   target: string;
@@ -38,6 +44,8 @@ export interface ZonePlan {
   records: HostPlan[];
   rulesetId?: string;
   rules: RulePlan;
+  responseRule: ResponsePlan;
+  report?: DeployReport;
   /** Only if a Worker purges. */
   worker?: WorkerPlan;
   /** Some visitors may not use Cloudflare's name servers yet. */
@@ -49,13 +57,17 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
   const history = historyOf(stored);
   refuseBeforeUpgrade(name, history);
   const zone = await findZone(values.domain, parent);
-  const hosts = hostsOf(values.domain, zone.name);
-  refuseNewHosts(hosts, history);
+  const mainHosts = hostsOf(values.domain, zone.name);
+  refuseNewHosts(mainHosts, history);
+  refuseForeignAliases(values, zone);
+  const aliases = [...new Set(values.aliases)].filter((alias) => !mainHosts.includes(alias)).toSorted();
+  const hosts = [...mainHosts, ...aliases];
   const target = `${values.netlifySite}.netlify.app`;
-  const siteKey = keyOf(stored.notes.token ?? componentKey(name, hosts));
+  const siteKey = keyOf(stored.notes.token ?? componentKey(name, mainHosts));
   const { connection, direct } = await connectionsOf(parent);
   const awaitsCertificate = values.originCertificate !== "off" && !history.hasCertificate;
-  const [found, ruleset, sslMode, worker] = await Promise.all([
+  const isZoneYoung = Date.now() - Date.parse(zone.activatedOn) < TWO_DAYS_MS;
+  const [found, ruleset, sslMode, worker, survey] = await Promise.all([
     Promise.all(
       hosts.map(async (host) => {
         const atHost = await findRecords(zone.id, host, ADDRESS_TYPES, parent);
@@ -68,29 +80,37 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     purgerOf(values) === "cloudflare"
       ? planWorker(values, { accountId: zone.account.id, siteKey, history, connection: direct })
       : undefined,
+    surveySite(values, { hosts, history, isZoneYoung }),
   ]);
   const owner = ownerOf(stored, tokenFor(siteKey, values.takeOverFrom, found.flat()), values.takeOverFrom);
   scope.notes.token = owner.token;
-  const context = { hosts, target, siteKey, history, owner, awaitsCertificate, mayAdopt: values.adoptDnsRecords };
-  const servedBy = otherSiteIn(ruleset?.rules ?? [], context);
-  const records = hosts.map((host, index) => planHost(host, found[index] ?? [], { ...context, servedBy }));
-  const wantsDrop = values.adoptCacheRules === "drop";
-  const rules = planRules(ruleset?.rules ?? [], {
-    ...context,
-    chooseDropped: (foreign) => (wantsDrop ? asPreviewed(foreign, siteKey) : []),
-  });
-  const isZoneYoung = Date.now() - Date.parse(zone.activatedOn) < TWO_DAYS_MS;
+  scope.skipsPermissionChecks = values.skipPermissionChecks;
+  const mayAdopt = values.adoptDnsRecords;
+  const context = { hosts, aliases, target, siteKey, history, owner, awaitsCertificate, mayAdopt };
+  const records = hosts.map((host, index) =>
+    planHost(host, found[index] ?? [], { ...context, servedBy: otherSiteAt(host, ruleset?.rules ?? [], context) }),
+  );
+  const rules = planRules(ruleset?.rules ?? [], context, (foreign) =>
+    values.adoptCacheRules === "drop" ? asPreviewed(foreign, siteKey) : [],
+  );
+  const unproxied = hosts.filter((host, index) => !history.record(host) && found[index]?.some((one) => !one.proxied));
+  const [responseRule, uncertified] = await Promise.all([
+    planResponseRule(zone, context, direct),
+    findUncertified(zone.id, unproxied, direct),
+  ]);
   const plan = {
     connection,
     zone,
     hosts,
     target,
     siteKey,
-    holding: { zoneId: zone.id, hosts, token: owner.token },
+    holding: { zoneId: zone.id, hosts: mainHosts, token: owner.token },
     history,
     records,
     rulesetId: ruleset?.id,
     rules,
+    responseRule,
+    report: survey.report,
     worker,
     isZoneYoung,
   };
@@ -103,20 +123,22 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     ["off", "flexible"].includes(sslMode) &&
       `The zone's SSL mode is ${sslMode}, which loops against Netlify's redirect to HTTPS. Make it Full (strict), or run: pulumi config set zoneSettings true`,
     ...records.map(({ problem }) => problem),
-    servedBy &&
-      servedBy !== owner.takeOverFrom &&
-      found.flat().length === 0 &&
-      belongsTo(`The cache rule for ${hosts.join(" and ")}`, servedBy, owner),
+    uncertified.length > 0 &&
+      `Cloudflare has not yet issued its certificate for ${uncertified.join(" and ")}, so proxying would break HTTPS. Run this again once SSL/TLS, Edge Certificates in its dashboard shows it as active, which can take a day.`,
     // It could not be released, since that takes a read.
     history.wholeRulesetId &&
       history.wholeRulesetId !== ruleset?.id &&
       "The stack's cache ruleset was deleted outside Pulumi. Run pulumi refresh, and then this again.",
     ...(worker?.problems ?? []),
-    await checkRuleLimit(zone, rules, direct),
-    ...(await checkPermissions(zone, writesOf(values, plan, awaitsCertificate), direct)),
-  ].filter(Boolean);
-  if (problems.length > 0)
-    throw new Refusal(`Nothing was changed in ${zone.name}:\n${problems.map((problem) => `  ${problem}`).join("\n")}`);
+    ...survey.problems,
+    await checkRuleLimit(zone, CACHE_PHASE, rules, direct),
+    !responseRule.mayLack && responseRule.obstacle,
+    ...(values.skipPermissionChecks
+      ? []
+      : await checkPermissions(zone, writesOf(values, plan, awaitsCertificate), direct)),
+  ];
+  const lines = [...new Set(problems.filter(Boolean))].map((problem) => `  ${problem}`);
+  if (lines.length > 0) throw new Refusal(`Nothing was changed in ${zone.name}:\n${lines.join("\n")}`);
   return plan;
 }
 
@@ -130,9 +152,17 @@ function refuseBeforeUpgrade(name: string, { domain, format1Sites }: History): v
 
 /** A Netlify site has one certificate, so the old hosts would be left on one that does not name them. */
 function refuseNewHosts(hosts: string[], { domain }: History): void {
-  if (!domain || domain.hosts.join() === hosts.join()) return;
+  if (!domain || hosts.includes(domain.domain)) return;
   throw new Refusal(
     `Nothing was changed: this stack serves ${domain.hosts.join(" and ")}, and cannot move to ${hosts.join(" and ")} in place. Run: pulumi config set domain ${domain.domain}\n  To move, then run pulumi up, and only after that pulumi destroy. Deal with what stays (see "Leaving" in docs/site.md), and set the new domain. For another Netlify site, use a second stack.`,
+  );
+}
+
+function refuseForeignAliases({ aliases, domain }: SiteValues, zone: Zone): void {
+  const foreign = aliases.filter((alias) => !isWithin(alias, zone.name));
+  if (foreign.length === 0) return;
+  throw new Refusal(
+    `Nothing was changed: aliases has ${foreign.join(" and ")}, outside the zone ${zone.name} that ${domain} is in. Take it out of aliases. For Netlify to serve it directly, also run: pulumi config set originCertificate off`,
   );
 }
 

@@ -30,6 +30,8 @@ export class Scope {
   readonly parent: pulumi.Resource;
   /** Stored once the guard has passed, and read back as `Stored.notes`. */
   readonly notes: Notes = { format: FORMAT };
+  /** Leaves Cloudflare's trial calls out of what a destroy checks. */
+  skipsPermissionChecks = false;
   #destroyNeeds: DestroyNeeds = {};
   readonly #children: pulumi.Resource[] = [];
   readonly #guard: ReplacementGuard;
@@ -69,7 +71,8 @@ export class Scope {
 
   /** Adds to what a destroy checks before it deletes anything. */
   destroyAlsoNeeds({ cloudflare, ...more }: DestroyNeeds): void {
-    const calls = cloudflare && { cloudflare: { ...this.#destroyNeeds.cloudflare, ...cloudflare } };
+    const calls = cloudflare &&
+      !this.skipsPermissionChecks && { cloudflare: { ...this.#destroyNeeds.cloudflare, ...cloudflare } };
     this.#destroyNeeds = { ...this.#destroyNeeds, ...more, ...calls };
   }
 

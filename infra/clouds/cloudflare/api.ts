@@ -33,6 +33,10 @@ const RATE_LIMIT_PAUSE_MS = 13_000;
 /** The same call may work after a pause. */
 export class PassingError extends ApiError {}
 
+/** Cloudflare has answered, and would say the same again. */
+export const isRefusal = (error: unknown): error is ApiError =>
+  error instanceof ApiError && !(error instanceof PassingError) && error.status !== undefined;
+
 export const needs = (permission: string): string =>
   `Give the Cloudflare API token the permission ${permission}, and run this again.`;
 

@@ -25,6 +25,9 @@ export const DNS_EDIT = "Zone / DNS / Edit";
 
 export const recordsProbe = (zoneId: string): Call => probe("POST", `/zones/${zoneId}/dns_records`, DNS_EDIT);
 
+const IF_WRONGLY_DENIED =
+  "That was a trial call. If the token does have the permission, run: pulumi config set skipPermissionChecks true";
+
 /**
  * The provider reports a missing permission only as "Authentication error". So an update first makes a call of each
  * kind that can change nothing: an incomplete write is invalid (400) if it is allowed, and denied (403) if not.
@@ -37,5 +40,6 @@ export async function findDenials(probes: Call[], connection: Connection): Promi
       (error: unknown) => (error instanceof ApiError && error.status === 403 ? [error.message] : []),
     ),
   );
-  return (await Promise.all(denials)).flat();
+  const found = (await Promise.all(denials)).flat();
+  return found.length > 0 ? [...found, IF_WRONGLY_DENIED] : [];
 }

@@ -1,4 +1,5 @@
 // Reads a zone through the provider. Each refusal names the permission that the token lacks.
+import { domainToASCII, domainToUnicode } from "node:url";
 import * as cloudflare from "@pulumi/cloudflare";
 import type * as pulumi from "@pulumi/pulumi";
 import { withParents } from "../../support/dns.ts";
@@ -22,11 +23,12 @@ export function explain(what: string, permission: string): (error: unknown) => n
   };
 }
 
+/** Cloudflare names an internationalised zone in Unicode, and its records in Punycode. This gives Punycode. */
 export async function findZone(domain: string, parent: pulumi.Resource): Promise<Zone> {
-  for (const name of withParents(domain)) {
+  for (const name of new Set(withParents(domain).flatMap((ascii) => [domainToUnicode(ascii) || ascii, ascii]))) {
     const { results } = await cloudflare.getZones({ name }, { parent }).catch(explain(name, "Zone / Zone / Read"));
     const zone = results?.find(({ status }) => status === "active") ?? results?.[0];
-    if (zone) return zone;
+    if (zone) return { ...zone, name: domainToASCII(zone.name) };
   }
   throw new Refusal(
     `Cloudflare shows no zone for ${domain}. Add the domain to your Cloudflare account, and give the API token Zone Read on it.`,

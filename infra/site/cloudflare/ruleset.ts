@@ -1,8 +1,8 @@
-// A zone's cache ruleset, one rule at a time. No call here writes the whole list.
+// One of a zone's rulesets, one rule at a time. No call here writes the whole list.
 
 import { type Connection, cloudflare, needs, PassingError } from "../../clouds/cloudflare/api.ts";
 import { ApiError, unlessGone } from "../../support/api-error.ts";
-import { CACHE_PHASE, type CacheRule } from "../cache-rules.ts";
+import { type CacheRule, RESPONSE_PHASE } from "../cache-rules.ts";
 
 export interface LiveRule {
   id: string;
@@ -26,18 +26,20 @@ export type Position = { before: "" } | { after: "" };
 export class ZoneRuleset {
   readonly #connection: Connection;
   readonly #path: string;
+  readonly #phase: string;
 
-  constructor(connection: Connection, zoneId: string) {
+  constructor(connection: Connection, zoneId: string, phase: string) {
     this.#connection = connection;
     this.#path = `/zones/${zoneId}/rulesets`;
+    this.#phase = phase;
   }
 
   read(): Promise<LiveRuleset | undefined> {
-    return unlessGone(this.#call("GET", `/phases/${CACHE_PHASE}/entrypoint`));
+    return unlessGone(this.#call("GET", `/phases/${this.#phase}/entrypoint`));
   }
 
   create(): Promise<LiveRuleset> {
-    return this.#call("POST", "", { name: "default", kind: "zone", phase: CACHE_PHASE, rules: [] }).catch(
+    return this.#call("POST", "", { name: "default", kind: "zone", phase: this.#phase, rules: [] }).catch(
       (error: unknown) => {
         // Another site has just created it.
         if (error instanceof ApiError && error.message.includes("(20217)")) throw new PassingError(error.message);
@@ -70,7 +72,10 @@ export class ZoneRuleset {
   }
 
   #call(method: string, path: string, body?: object): Promise<LiveRuleset> {
-    const ifDenied = needs(`Zone / Cache Rules / ${method === "GET" ? "Read" : "Edit"}`);
+    const access = method === "GET" ? "Read" : "Edit";
+    // Cloudflare's guides list these for both rulesets. The token may have got by without them for the first.
+    const more = ` with Account / Account Rulesets / ${access} and Account / Account Filter Lists / ${access}`;
+    const ifDenied = needs(`Zone / Cache Rules / ${access}${this.#phase === RESPONSE_PHASE ? more : ""}`);
     return cloudflare(this.#connection, { method, path: this.#path + path, body, ifDenied });
   }
 }

@@ -16,6 +16,7 @@ export interface Site {
   password_context?: string;
   sso_login?: boolean;
   sso_login_context?: string;
+  published_deploy?: { id?: string } | null;
 }
 
 export interface Hook {

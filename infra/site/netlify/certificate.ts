@@ -36,9 +36,9 @@ export async function findCertificateProblem(site: Site, name: string, hosts: st
     site.deploy_preview_custom_domain,
   ].filter((domain) => domain && !hosts.includes(domain));
   const fix =
-    "To keep it, run: pulumi config set originCertificate off. To go ahead, run: pulumi config set originCertificate replace";
+    "To keep the certificate, run: pulumi config set originCertificate off. To go ahead, run: pulumi config set originCertificate replace";
   if (others.length > 0)
-    return `A Netlify site has one certificate, and replacing that of ${name} would break HTTPS on ${others.join(", ")}. ${fix}`;
+    return `A Netlify site has one certificate, and replacing that of ${name} would break HTTPS on ${others.join(", ")}. List those that are in the same Cloudflare zone in aliases. ${fix}`;
   const installed = await installedOn(site.id);
   return installed?.custom && !isLeftOver(installed, hosts)
     ? `The Netlify site ${name} has a custom certificate, which could not be put back. ${fix}`

@@ -4,15 +4,21 @@ import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts
 import { differs, GONE, guard, halfMade } from "../../providers/lifecycle.ts";
 import { type Connected, connectionOf } from "../../providers/stack-config.ts";
 import { ApiError } from "../../support/api-error.ts";
+import { hostsOf } from "../hosts.ts";
 import { findSite, netlify, PURGE_EVENTS, type Site, type SiteRef, siteNamed } from "./api.ts";
 import { findCertificateProblem } from "./certificate.ts";
 import { findPlanProblem } from "./hook.ts";
 import { installedOn, mayServeBrowsers } from "./installed.ts";
+import { findVisibilityProblem } from "./visibility.ts";
 
 export interface DomainInputs extends Connected {
   site: string;
   domain: string;
+  /** Those of `domain` come first, and then the aliases. */
   hosts: string[];
+  zoneName: string;
+  /** Former aliases that the stack had put on the site, and now takes off. */
+  dropped?: string[];
   /** Tells whether another stack has taken the site over. */
   holding?: Holding;
   /** The stack that it is taken over from had put the hosts on the site, so destroy takes them off. */
@@ -50,27 +56,32 @@ function namesWithout(site: Site, removed: string[] = []): Names {
 }
 
 /** A primary apex or www brings the other along. An alias does not. */
-function missingHosts({ custom_domain, domain_aliases }: Names, hosts: string[]): string[] {
-  return custom_domain && hosts.includes(custom_domain) ? [] : hosts.filter((host) => !domain_aliases.includes(host));
+function missingHosts({ custom_domain, domain_aliases }: Names, hosts: string[], zoneName: string): string[] {
+  const primary = custom_domain ? hostsOf(custom_domain, zoneName) : [];
+  return hosts.filter((host) => ![...primary, ...domain_aliases].includes(host));
 }
+
+/** What to do about a 422, by its text. During the first two the dashboard refuses a change as well. */
+const ADVICE: [RegExp, string][] = [
+  [/provisioning a certificate/i, "That can take an hour: wait"],
+  [/times per hour/i, "Wait for an hour"],
+  [/\btxt\b|verif|ownership/i, "Netlify wants proof that the domain is yours: add it once in its dashboard"],
+  [/unique|already|another/i, "A domain can be on one Netlify site only: take it off the other"],
+];
 
 async function save(site: Site, names: Names): Promise<void> {
   if (JSON.stringify(names) === JSON.stringify(namesWithout(site))) return;
   await netlify("PATCH", `/sites/${site.id}`, names).catch((error: unknown) => {
     if (!(error instanceof ApiError && error.status === 422)) throw error;
-    const advice = /\btxt\b|verif|ownership/i.test(error.message)
-      ? "Netlify wants proof that the domain is yours: add it once in its dashboard"
-      : /unique|already|another/i.test(error.message)
-        ? "A domain can be on one Netlify site only: take it off the other"
-        : "Put that right in Netlify's dashboard";
+    const advice = ADVICE.find(([text]) => text.test(error.message))?.[1] ?? "Put that right in Netlify's dashboard";
     throw new ApiError(`${error.message} ${advice}, and run this again.`);
   });
 }
 
 async function attach(inputs: DomainInputs, before?: DomainState): Promise<DomainState> {
-  const { domain, hosts, deployed } = inputs;
+  const { domain, hosts, zoneName, dropped, deployed } = inputs;
   const site = await siteNamed(inputs.site);
-  const names = namesWithout(site);
+  const names = namesWithout(site, site.id === deployed?.siteId ? dropped : []);
   const primary = names.custom_domain;
   // With no `before`, it may be a replacement on the same site.
   let added = before?.added ?? (deployed?.siteId === site.id ? deployed.removable : []);
@@ -78,15 +89,15 @@ async function attach(inputs: DomainInputs, before?: DomainState): Promise<Domai
   if (!primary) {
     names.custom_domain = domain;
     added = [...added, domain];
-  } else if (before && before.domain !== domain && hosts.includes(primary)) {
+  } else if (before && before.domain !== domain && hostsOf(domain, zoneName).includes(primary)) {
     // From the apex to its www, or back. Netlify redirects to whichever is primary.
     names.custom_domain = domain;
     names.domain_aliases = names.domain_aliases.filter((alias) => alias !== domain);
     added = added.map((name) => (name === primary ? domain : name));
   }
-  const missing = missingHosts(names, hosts);
+  const missing = missingHosts(names, hosts, zoneName);
   const hadCertificate = mayServeBrowsers(await installedOn(site.id), hosts);
-  added = [...new Set([...added, ...missing])];
+  added = [...new Set([...added, ...missing])].filter((name) => hosts.includes(name));
   const state = {
     ...inputs,
     siteId: site.id,
@@ -103,8 +114,8 @@ async function attach(inputs: DomainInputs, before?: DomainState): Promise<Domai
 }
 
 /** Whether the Origin CA certificate is about to replace one that browsers trust. */
-async function wouldLoseTrust(
-  { originCertificate, hasCertificate, hosts }: DomainInputs,
+export async function wouldLoseTrust(
+  { originCertificate, hasCertificate, hosts }: Pick<DomainInputs, "originCertificate" | "hasCertificate" | "hosts">,
   siteId: string,
 ): Promise<boolean> {
   if (originCertificate === "off") return false;
@@ -128,21 +139,26 @@ async function findObstacleToMove(
   return `${held.join(" and ")} would stay on the Netlify site ${old?.name ?? deployed.siteId}, so ${site} cannot have it. Set netlifySite back. Or remove the domain from the old site in Netlify's dashboard, and run this again at once.`;
 }
 
-function isProtected(site: Site): boolean {
-  const hasPassword = Boolean(site.password || site.has_password) && site.password_context !== "non_production";
-  return hasPassword || (site.sso_login === true && site.sso_login_context !== "non_production");
+/** The new certificate will not name a former alias, so Netlify must no longer serve it. */
+function findAbandonedAlias(inputs: DomainInputs, formerHosts: string[], site: Site): string | undefined {
+  const { hosts, zoneName, dropped, originCertificate, hasCertificate } = inputs;
+  const former = formerHosts.filter((host) => !hosts.includes(host));
+  const gone = missingHosts(namesWithout(site, dropped), former, zoneName);
+  const staying = former.filter((host) => !gone.includes(host));
+  if (originCertificate !== "on" || !hasCertificate || staying.length === 0) return undefined;
+  return `${staying.join(" and ")} would stay on the Netlify site, and its new certificate would break HTTPS there. Put it back in aliases, or remove it in Netlify's dashboard. To go ahead, run: pulumi config set originCertificate replace`;
 }
 
-/** The sites and hosts that the program of this run declares. After a --replace, the old delete is for the same. */
+/** The sites and domains that the program of this run declares. After a --replace, the old delete is for the same. */
 const declared = new Set<string>();
 
 export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
   // Whatever visitors would notice depends on this resource, so a refusal here comes in time.
-  check: guard(async (inputs) => {
+  check: guard(async (inputs, olds) => {
     const site = await siteNamed(inputs.site);
-    declared.add(`${site.id} ${inputs.hosts}`);
-    if (isProtected(site))
-      return `The Netlify site ${inputs.site} is behind a password or login, and one signed-in visit would put its pages in a public cache. Remove the protection, or do not cache this site.`;
+    declared.add(`${site.id} ${inputs.hosts[0]}`);
+    const problem = findVisibilityProblem(site, inputs.site) ?? findAbandonedAlias(inputs, olds.hosts ?? [], site);
+    if (problem) return problem;
     if (inputs.isZoneYoung && (await wouldLoseTrust(inputs, site.id))) return TOO_SOON;
     return findObstacleToMove(inputs, site);
   }),
@@ -154,7 +170,7 @@ export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
       changes:
         differs(olds, news, ["site", "domain", "hosts"]) ||
         olds.teamId !== (site.account_id ?? "") ||
-        missingHosts(namesWithout(site), news.hosts).length > 0 ||
+        missingHosts(namesWithout(site), news.hosts, news.zoneName).length > 0 ||
         // Netlify has gone back to a certificate of its own, so ours has to wait for DNS again.
         (!olds.hadCertificate && (await wouldLoseTrust(news, site.id))),
     };
@@ -166,7 +182,7 @@ export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
   read: async (id, props) => (props && (await findSite(props)) ? { id, props } : GONE),
   update: async (_id, olds, news) => ({ outs: await attach(news, olds) }),
   async delete(id, props) {
-    if (declared.has(`${id} ${props.hosts}`)) return;
+    if (declared.has(`${id} ${props.hosts[0]}`)) return;
     const site = await findSite(props);
     if (!site) console.log(`Netlify no longer shows the site ${props.site}, so its domain and hooks count as gone.`);
     if (!site || (await staysForSuccessor("the domain on Netlify", connectionOf(props), props.holding))) return;

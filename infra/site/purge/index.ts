@@ -6,6 +6,7 @@ import type { Scope } from "../../state/scope.ts";
 import { after, type Stored } from "../../state/stored.ts";
 import { generatedSecret } from "../../support/generated-secret.ts";
 import { hookFor, MINTED_TOKEN } from "../children.ts";
+import type { PurgeInputs } from "../cloudflare/purge.ts";
 import { PURGE_EVENTS } from "../netlify/api.ts";
 import { type NetlifyDomain, NetlifyHook } from "../netlify/resources.ts";
 import { cloudflareToken, type SiteValues } from "../settings.ts";
@@ -22,7 +23,7 @@ export interface Purge extends Endpoint {
   secret: pulumi.Output<string>;
   hooks: pulumi.Resource[];
   token: pulumi.Output<string>;
-  selector: object;
+  selector: PurgeInputs["selector"];
 }
 
 export async function guardFunction(scope: Scope, { deployBeside }: SiteValues, stored: Stored): Promise<void> {

@@ -50,7 +50,7 @@ export async function planWorker(values: SiteValues, context: WorkerContext): Pr
     ]);
     const problems = [
       !subdomain &&
-        `The Cloudflare account has no workers.dev subdomain, where Netlify would call the purge Worker. Opening this page creates one. Then run this again: https://dash.cloudflare.com/${accountId}/workers/onboarding`,
+        "The Cloudflare account has no workers.dev subdomain, where Netlify would call the purge Worker. Open Workers & Pages in Cloudflare's dashboard, which creates one, and run this again: https://dash.cloudflare.com/?to=/:account/workers-and-pages",
       (await isDeployingToken(values.purgeToken, connection)) &&
         "purgeToken is the token that deploys, and the Worker must not hold one that can change DNS. Make another with only Zone / Cache Purge, and run: pulumi config set --secret purgeToken",
     ].filter((problem) => problem !== false);

@@ -20,8 +20,10 @@ interface Asked {
 
 type Route = [method: string, path: string, permission: string, perform: (asked: Asked) => unknown];
 
-// Stands for a name such as example.com or example.co.uk. The real answer comes from the account.
-const isZone = (name: string): boolean => /^[^.]+\.((co|com|org|net)\.[a-z]{2}|[^.]+)$/.test(name);
+// Stands for a name such as example.com or example.co.uk. The real answer comes from the account, which knows an
+// internationalised zone only by its name in Unicode.
+const isZone = (name: string): boolean =>
+  /^[^.]+\.((co|com|org|net)\.[a-z]{2}|[^.]+)$/.test(name) && !name.includes("xn--");
 
 function pick<Found extends Item>(items: Found[], wanted: string | undefined, code = 10003): Found {
   const found = items.find(({ id, phase }) => id === wanted || phase === wanted);
@@ -67,10 +69,11 @@ export class StandInCloudflare {
   rulesets: Ruleset[] = [];
   settings: Props = { ssl: "full" };
   certificates: Item[] = [];
+  edgeCertificates: Props[] = [];
   tokens: Item[] = [];
   readonly workers = new StandInWorkers();
   readonly purges: { token: string; body: Props }[] = [];
-  /** What the deploying token lacks, such as "DNS Edit", and purge tokens that are refused. */
+  /** What the deploying token lacks, such as "DNS Edit" or "Cache Purge", and purge tokens that are refused. */
   denied: string[] = [];
   /** Comes between a request and its answer, which `perform` gives. */
   interfere = (_request: Received, perform: () => Reply): Reply => perform();
@@ -116,6 +119,7 @@ export class StandInCloudflare {
       ({ ids }) => this.#removeRule(pick(this.rulesets, ids[0]), ids[1]),
     ],
     ["POST", "ZONE/purge_cache", "Cache Purge", () => ({ id: newId() })],
+    ["GET", "ZONE/ssl/certificate_packs", "SSL and Certificates", () => this.edgeCertificates],
     ["POST", "certificates", "SSL and Certificates", ({ body }) => this.#issue(body)],
     ["GET", "certificates/ID", "SSL and Certificates", ({ ids }) => pick(this.certificates, ids[0])],
     ["POST", "accounts/\\w+/tokens", "Account API Tokens", ({ body }) => this.#mint(body)],
@@ -163,10 +167,14 @@ export class StandInCloudflare {
       if (!match || allowed !== method) continue;
       const token = headers.authorization?.replace("Bearer ", "") ?? "";
       const isPurge = permission === "Cache Purge";
-      const lacks = isPurge ? [token] : [`${permission} Read`, ...(method === "GET" ? [] : [`${permission} Edit`])];
-      if (!token || (token === this.token) === isPurge || lacks.some((name) => this.denied.includes(name)))
+      const isDeploying = token === this.token;
+      const lacks = isPurge
+        ? [isDeploying ? permission : token]
+        : [`${permission} Read`, ...(method === "GET" ? [] : [`${permission} Edit`])];
+      if (!token || !(isDeploying || isPurge) || lacks.some((name) => this.denied.includes(name)))
         throw new Rejection(403, 10000, "Authentication error");
       const body = text.startsWith("{") ? JSON.parse(text) : {};
+      if (isPurge && !body.purge_everything) required(body, "hosts", 1012);
       if (isPurge) this.purges.push({ token, body });
       // Clients ask for pages until one is empty.
       return Number(query.get("page")) > 1 ? [] : perform({ ids: match.slice(1), query, body, text });
@@ -260,6 +268,8 @@ export class StandInCloudflare {
   }
 
   #mint(body: Props): Item {
+    if (body.policies && this.denied.includes("Cache Purge"))
+      throw new Rejection(400, 1001, "the creator has to hold the permission on that zone");
     const token = {
       ...body,
       name: required(body, "name", 1001),

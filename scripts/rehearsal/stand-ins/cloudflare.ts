@@ -64,7 +64,7 @@ const ENDPOINTS: Record<string, Endpoint> = {
 };
 
 const LOOKUPS: Record<string, (args: Props) => [path: string, listName?: string]> = {
-  getZones: ({ name }) => [`/zones?name=${name}`, "results"],
+  getZones: ({ name }) => [`/zones?name=${encodeURIComponent(String(name))}`, "results"],
   getDnsRecords: ({ zoneId, name, type }) => [
     `/zones/${zoneId}/dns_records?name.exact=${isRecord(name) && name.exact}&type=${type}`,
     "results",

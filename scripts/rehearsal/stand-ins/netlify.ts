@@ -50,6 +50,7 @@ export class StandInNetlify {
   #perform({ operation, id }: { operation: string; id: string }, text: string): Reply {
     const body = JSON.parse(text || "{}");
     if (operation === "listAccountsForUser") return json([{ id: this.site.account_id }]);
+    if (operation === "getDeploy") return this.site.published_deploy ? json(this.site.published_deploy) : NOT_FOUND;
     const hook = this.hooks.find((stored) => stored.id === id);
     const sites = [...this.otherSites, this.site];
     const site =

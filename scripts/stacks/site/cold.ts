@@ -1,7 +1,7 @@
 // Tells a page that was purged from one that was not.
-import type { IncomingMessage } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { cachedHomePage, cacheStatus, type Route, summary, visitUrl } from "./visit.ts";
+import { cachedHomePage } from "./home-page.ts";
+import { type Answer, cacheStatus, type Route, summary, visitUrl } from "./visit.ts";
 
 const PAUSE_MS = 1000;
 /** Age counts whole seconds, so it can be one out. */
@@ -10,14 +10,16 @@ const AGE_SLACK_SECONDS = 1;
 const MIN_AGE_SECONDS = 3;
 const FROM_ORIGIN = ["MISS", "EXPIRED", "REVALIDATED"];
 
-/** The address of the home page, once the cache holds a copy that is too old to be taken for a new one. */
+/** The address of the home page or of a file that it uses, once the cache holds a copy that is too old to be taken for a new one. */
 export async function warmHomePage(route: Route, hosts: string[]): Promise<URL> {
-  const { url, answer } = await cachedHomePage(route, hosts);
+  const page = await cachedHomePage(route, hosts);
+  if (!page) throw new Error("it is dynamic, and uses no static file");
+  const { url, answer } = page;
   await sleep(Math.max(0, MIN_AGE_SECONDS - (Number(answer.headers.age) || 0)) * 1000);
   return url;
 }
 
-function isCold(answer: IncomingMessage, secondsSinceDelivery: number): boolean {
+function isCold(answer: Answer, secondsSinceDelivery: number): boolean {
   if (answer.statusCode !== 200) return false;
   if (cacheStatus(answer) !== "HIT") return FROM_ORIGIN.includes(cacheStatus(answer));
   // Another visitor may have come first. A hit with no Age proves nothing.

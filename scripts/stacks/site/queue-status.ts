@@ -11,6 +11,7 @@ const PATIENCE_MS = 100_000;
 const entry = z.object({ number: z.number(), deploy: z.string(), at: z.number() });
 const status: z.ZodType<QueueStatus> = z.object({
   waiting: entry.optional(),
+  repeat: entry.optional(),
   last: entry.extend({ error: z.string().optional() }).optional(),
 });
 

@@ -1,14 +1,20 @@
+import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import { hooksOf, PURGE_EVENTS } from "../../../infra/site/netlify/api.ts";
+import { slashless } from "../../../infra/site/expressions.ts";
+import { findSite, hooksOf, PURGE_EVENTS } from "../../../infra/site/netlify/api.ts";
+import { isPrivate, visibilityPage } from "../../../infra/site/netlify/visibility.ts";
 import { expectRefusal } from "../../../infra/site/purge/endpoint.ts";
 import type { Check } from "../../support/checks.ts";
+import { cachedHomePage } from "./home-page.ts";
 import { describeStatus, isFailing, readStatus } from "./queue-status.ts";
 import { RESTORE_WORKER } from "./request-purge.ts";
-import { cachedHomePage, cacheStatus, INTERNET, type Route, summary, visit } from "./visit.ts";
+import { cacheStatus, INTERNET, type Route, summary, visit } from "./visit.ts";
+import { walkChecks } from "./walk-checks.ts";
 
 const siteOutputs = z.object({
   hosts: z.array(z.string()),
   bypassPaths: z.array(z.string()),
+  cachePaths: z.array(z.string()).default([]),
   netlifySiteId: z.string(),
   purgeFrom: z.string().optional(),
   webhookUrl: z.string().optional(),
@@ -26,7 +32,7 @@ function hostChecks(route: Route, host: string): Check[] {
       name: `${host} answers over TLS through Cloudflare`,
       fix: "An untrusted certificate, or no Cloudflare, means an unproxied record or a paused zone. 525 or 526 means that Netlify lacks the domain or its certificate. Run: pulumi up --refresh",
       async run() {
-        const { statusCode = 0, headers } = await visit(route, host);
+        const { statusCode, headers } = await visit(route, host);
         if (!headers["cf-ray"]) throw new Error("the answer did not come through Cloudflare");
         if (statusCode >= 500) throw new Error(`HTTP ${statusCode}`);
         if (headers.location === `https://${host}/`)
@@ -40,7 +46,7 @@ function cacheChecks(route: Route, hosts: string[], bypassPaths: string[]): Chec
   const fix =
     "403 is Cloudflare's bot protection or firewall turning this check away. Otherwise look for Development Mode, or a later cache rule that overrides ours, and run: pulumi up --refresh";
   const cached: Check = {
-    name: "the home page comes from the cache on a second fetch",
+    name: "the home page, or a static file that it uses, comes from the cache on a second fetch",
     fix: `404 means that Netlify lacks the domain, or a published home page. ${fix}`,
     run: () => cachedHomePage(route, hosts),
   };
@@ -56,7 +62,28 @@ function cacheChecks(route: Route, hosts: string[], bypassPaths: string[]): Chec
       }
     },
   });
-  return [cached, ...bypassPaths.map(bypassed)];
+  return [cached, ...[...new Set([...bypassPaths, ...slashless(bypassPaths)])].toSorted().map(bypassed)];
+}
+
+function publicCheck(route: Route, hosts: string[], siteId: string): Check {
+  const purge = "empty the cache: run pulumi destroy, and purge the zone in Cloudflare's dashboard";
+  return {
+    name: "the Netlify project is public",
+    fix: "Check your network and NETLIFY_AUTH_TOKEN, and run this again.",
+    fixFor(found) {
+      const [isLocked, name = "NAME"] = /^(?:(\S+) is private|it asks for a login)/.exec(found) ?? [];
+      return isLocked && `Its cached pages are still public. Make it public at ${visibilityPage(name)}, or ${purge}.`;
+    },
+    async run() {
+      // With purge off, nothing else here needs the token.
+      const site = process.env.NETLIFY_AUTH_TOKEN ? await findSite({ siteId }) : undefined;
+      if (site && isPrivate(site)) throw new Error(`${site.name ?? "NAME"} is private`);
+      if (site) return;
+      // No cache has this address, so Netlify itself answers.
+      const answers = await Promise.all(hosts.map((host) => visit(route, host, `/?shoestring-verify=${randomUUID()}`)));
+      if (answers.some(({ statusCode }) => statusCode === 401)) throw new Error("it asks for a login");
+    },
+  };
 }
 
 function purgeChecks(siteId: string, webhookUrl: string, isWorker: boolean): Check[] {
@@ -104,11 +131,14 @@ function lastPurgeCheck(webhookUrl: string, secret: string): Check {
 }
 
 export function checks(outputs: unknown, route = INTERNET): Check[] {
-  const { hosts, bypassPaths, netlifySiteId, purgeFrom, webhookUrl, webhookSecret } = siteOutputs.parse(outputs);
+  const { hosts, bypassPaths, cachePaths, netlifySiteId, purgeFrom, webhookUrl, webhookSecret } =
+    siteOutputs.parse(outputs);
   const isWorker = purgeFrom === "cloudflare";
   return [
     ...hosts.flatMap((host) => hostChecks(route, host)),
     ...cacheChecks(route, hosts, bypassPaths),
+    ...walkChecks(route, hosts, cachePaths),
+    publicCheck(route, hosts, netlifySiteId),
     ...(webhookUrl ? purgeChecks(netlifySiteId, webhookUrl, isWorker) : []),
     ...(isWorker && webhookUrl && webhookSecret ? [lastPurgeCheck(webhookUrl, webhookSecret)] : []),
   ];

@@ -1,7 +1,9 @@
 // Fetches a site's pages as a visitor does.
 import { lookup } from "node:dns/promises";
-import type { IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { get } from "node:https";
+import type { Mark } from "../../../infra/site/answer-marks.ts";
+import { type Link, linksIn } from "./links.ts";
 
 /** How hosts are reached. Tests point it at servers of their own. */
 export interface Route {
@@ -10,10 +12,31 @@ export interface Route {
   ca?: string;
 }
 
-const MAX_REDIRECTS = 5;
+/** Netlify bills for what is fetched from it, so no more of an answer is read. */
+const MAX_BYTES = 2_000_000;
+
 export const INTERNET: Route = { resolve: async (host) => (await lookup(host)).address };
 
-export async function visit({ resolve, port, ca }: Route, host: string, path = "/"): Promise<IncomingMessage> {
+export interface Answer {
+  statusCode: number;
+  headers: IncomingHttpHeaders;
+  /** Its start, if it is long. */
+  body: Buffer;
+}
+
+async function read(response: IncomingMessage): Promise<Answer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of response) {
+    chunks.push(chunk);
+    length += chunk.length;
+    // A stream of events never ends.
+    if (length >= MAX_BYTES || response.headers["content-type"]?.includes("event-stream")) break;
+  }
+  return { statusCode: response.statusCode ?? 0, headers: response.headers, body: Buffer.concat(chunks) };
+}
+
+export async function visit({ resolve, port, ca }: Route, host: string, path = "/"): Promise<Answer> {
   const options = {
     host: await resolve(host),
     port,
@@ -24,36 +47,25 @@ export async function visit({ resolve, port, ca }: Route, host: string, path = "
     headers: { host, "user-agent": "shoestring-infra-verify" },
     signal: AbortSignal.timeout(15_000),
   };
-  return new Promise((answered, failed) => get(options, (response) => answered(response.resume())).on("error", failed));
+  return read(await new Promise<IncomingMessage>((answered, failed) => get(options, answered).on("error", failed)));
 }
 
-export const cacheStatus = ({ headers }: IncomingMessage): string => String(headers["cf-cache-status"] ?? "absent");
-export const summary = (answer: IncomingMessage): string =>
-  `HTTP ${answer.statusCode}, CF-Cache-Status ${cacheStatus(answer)}`;
+export const visitUrl = (route: Route, url: URL): Promise<Answer> =>
+  visit(route, url.hostname, url.pathname + url.search);
+
+export const cacheStatus = ({ headers }: Answer): string => String(headers["cf-cache-status"] ?? "absent");
+export const summary = (answer: Answer): string => `HTTP ${answer.statusCode}, CF-Cache-Status ${cacheStatus(answer)}`;
+
+/** The first of the marks that the answer has, as its header reads. */
+export function markOn({ headers }: Answer, marks: Mark[]): string | undefined {
+  const mark = marks.find(({ header, part = "" }) => headers[header]?.toString().toLowerCase().includes(part));
+  return mark && [mark.header, mark.part].filter(Boolean).join(": ");
+}
 
 export interface Page {
   url: URL;
-  answer: IncomingMessage;
+  answer: Answer;
 }
 
-export const visitUrl = (route: Route, url: URL): Promise<IncomingMessage> =>
-  visit(route, url.hostname, url.pathname + url.search);
-
-/** The second fetch of the page that a host's `/` leads to, such as the other host's, or `/en/`. */
-async function revisitHomePage(route: Route, hosts: string[], host: string): Promise<Page> {
-  let url = new URL(`https://${host}/`);
-  for (let hops = 0; hops < MAX_REDIRECTS; hops++) {
-    const { location } = (await visitUrl(route, url)).headers;
-    if (!location || !hosts.includes(new URL(location, url).hostname)) break;
-    url = new URL(location, url);
-  }
-  return { url, answer: await visitUrl(route, url) };
-}
-
-/** The home page as a cache hit. Throws what the hosts answered if there is none. */
-export async function cachedHomePage(route: Route, hosts: string[]): Promise<Page> {
-  const pages = await Promise.all(hosts.map((host) => revisitHomePage(route, hosts, host)));
-  const hit = pages.find(({ answer }) => answer.statusCode === 200 && cacheStatus(answer) === "HIT");
-  if (hit) return hit;
-  throw new Error([...new Set(pages.map(({ answer }) => summary(answer)))].join("; "));
-}
+export const linksOf = ({ url, answer }: Page): Link[] =>
+  answer.statusCode === 200 ? linksIn(answer.body.toString(), answer.headers["content-type"] ?? "", url) : [];

@@ -5,6 +5,8 @@ import type { QueueStatus } from "./status.ts";
 
 // Four calls a minute, of the five that Cloudflare's free plan takes.
 const BETWEEN_CALLS_MS = 15_500;
+// A fetch that was under way during the first purge, or a Netlify node that lags, can store the old page again.
+const REPEAT_AFTER_MS = 60_000;
 const AFTER_OUTAGE_MS = 30_000;
 const AFTER_REFUSAL_MS = 600_000;
 
@@ -48,23 +50,26 @@ export class PurgeQueue {
 
   /** It sets its own alarm for each retry, because the runtime gives up after six. */
   async alarm(): Promise<void> {
-    const { waiting } = this.#status;
-    if (!waiting) return;
-    if (Date.now() < this.#roomAt) return this.#storage.setAlarm(this.#roomAt);
+    const { waiting, repeat } = this.#status;
+    const entry = waiting ?? repeat;
+    if (!entry) return;
+    const dueAt = Math.max(this.#roomAt, waiting ? 0 : entry.at);
+    if (Date.now() < dueAt) return this.#storage.setAlarm(dueAt);
     // Before the call, so that a restart during it neither loses the purge nor repeats it too soon.
     this.#store({ calledAt: Date.now() });
     await this.#storage.setAlarm(this.#roomAt);
 
     const { ZONE_ID, PURGE_TOKEN, PURGE_SELECTOR } = this.#settings;
     const failure = await callPurge(ZONE_ID, PURGE_TOKEN, PURGE_SELECTOR);
-    const message = failure ? "purge failed" : "purged";
-    console[failure ? "error" : "log"](JSON.stringify({ message, deploy: waiting.deploy, error: failure?.error }));
-    this.#store({ last: { ...waiting, at: Date.now(), error: failure?.error } });
+    const message = failure ? "purge failed" : waiting ? "purged" : "purged again";
+    console[failure ? "error" : "log"](JSON.stringify({ message, deploy: entry.deploy, error: failure?.error }));
+    this.#store({ last: { ...entry, at: Date.now(), error: failure?.error } });
 
     // A delivery that came during the call needs a purge of its own, and has set the alarm.
-    if (this.#status.waiting?.number !== waiting.number) return;
+    if (this.#status.waiting?.number !== waiting?.number) return;
     if (failure) return this.#storage.setAlarm(Date.now() + (failure.mayPass ? AFTER_OUTAGE_MS : AFTER_REFUSAL_MS));
-    this.#store({ waiting: undefined });
-    await this.#storage.deleteAlarm();
+    const next = waiting && { ...waiting, at: Date.now() + REPEAT_AFTER_MS };
+    this.#store({ waiting: undefined, repeat: next });
+    await (next ? this.#storage.setAlarm(next.at) : this.#storage.deleteAlarm());
   }
 }

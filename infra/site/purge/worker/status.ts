@@ -12,6 +12,8 @@ interface Entry {
 export interface QueueStatus {
   /** The newest delivery, until a purge has covered it. */
   waiting?: Entry;
+  /** The second purge for the newest delivery, until it has been made. `at` is when it is due. */
+  repeat?: Entry;
   /** The last purge that ended, and when it did. */
   last?: Entry & { error?: string };
   /** When the last call to Cloudflare's API began, even one that a restart cut short. */

@@ -1,0 +1,86 @@
+// What `verify` concludes from a walk of the site.
+import { DYNAMIC_MARKS, PRIVATE_MARKS } from "../../../infra/site/answer-marks.ts";
+import { slashless } from "../../../infra/site/expressions.ts";
+import { plural } from "../../../infra/support/text.ts";
+import type { Check } from "../../support/checks.ts";
+import { cacheStatus, markOn, type Page, type Route, visitUrl } from "./visit.ts";
+import { MAX_URLS, type Walk, walk } from "./walk.ts";
+
+const FROM_CACHE = ["HIT", "STALE", "UPDATING", "REVALIDATED"];
+const MAX_NAMED = 5;
+/** `--wait` runs the checks again and again, and each walk calls the site's functions. */
+const REUSE_MS = 120_000;
+const MISSING_SCRIPT = "shoestring-verify-missing.js";
+
+const isCached = ({ answer }: Page): boolean => FROM_CACHE.includes(cacheStatus(answer));
+const isHtml = ({ answer }: Page): boolean =>
+  answer.statusCode === 200 && Boolean(answer.headers["content-type"]?.includes("html"));
+
+function refuse(findings: string[]): void {
+  const more = findings.length > MAX_NAMED ? `, and ${findings.length - MAX_NAMED} more` : "";
+  if (findings.length > 0) throw new Error(findings.toSorted().slice(0, MAX_NAMED).join(", ") + more);
+}
+
+function describeShares({ visited, unanswered, isCut }: Walk): string {
+  const share = (weigh: (page: Page) => number): string => {
+    const sum = (pages: Page[]): number => pages.reduce((total, page) => total + weigh(page), 0);
+    return `${Math.floor((100 * sum(visited.filter(isCached))) / (sum(visited) || 1))}%`;
+  };
+  const bytes = ({ answer }: Page): number => Number(answer.headers["content-length"]) || answer.body.length;
+  return [
+    `${share(() => 1)} of ${plural(visited.length, "request")} and ${share(bytes)} of their bytes came from the cache`,
+    isCut && `the walk stops at ${MAX_URLS} addresses`,
+    unanswered.length > 0 && `${unanswered.length} got no answer, such as ${unanswered[0]}`,
+  ]
+    .filter(Boolean)
+    .join("; ");
+}
+
+function wronglyCached({ visited }: Walk, cachePaths: string[]): string[] {
+  return visited.filter(isCached).flatMap(({ url: { href, pathname }, answer }) => {
+    const isOptedIn = cachePaths.some((path) => pathname.startsWith(path)) || slashless(cachePaths).includes(pathname);
+    const mark = markOn(answer, [...PRIVATE_MARKS, ...(isOptedIn ? [] : DYNAMIC_MARKS)]);
+    return mark ? `${href} (${mark})` : [];
+  });
+}
+
+export function walkChecks(route: Route, hosts: string[], cachePaths: string[]): Check[] {
+  let last: { at: number; walked: Promise<Walk> } | undefined;
+  async function walked(): Promise<Walk> {
+    if (!last || Date.now() - last.at > REUSE_MS) last = { at: Date.now(), walked: walk(route, hosts) };
+    const found = await last.walked;
+    if (found.visited.some(({ answer }) => answer.statusCode === 200)) return found;
+    last = undefined;
+    throw new Error("no page was served, so the site was not walked");
+  }
+  const unlessUnwalked = (found: string): string | undefined =>
+    found.startsWith("no page was served") ? "Fix the checks above, and run this again." : undefined;
+  return [
+    {
+      name: "nothing private or dynamic comes from the cache",
+      fix: "Run pulumi up, and follow any warning about the cache response rule. Then empty the cache, in Cloudflare's dashboard or with: npm run purge -- STACK",
+      fixFor: unlessUnwalked,
+      showsResult: true,
+      async run() {
+        const found = await walked();
+        refuse(wronglyCached(found, cachePaths));
+        return describeShares(found);
+      },
+    },
+    {
+      name: "no script or style sheet is a fallback page",
+      fix: "The file is missing from the deploy, or was when it was cached, and a rule such as /* /index.html 200 answered instead. Deploy again, which purges it.",
+      fixFor: unlessUnwalked,
+      adviceFor: (folder) =>
+        folder
+          ? `A missing script under ${folder} gets a page, which would be cached in its place. Before your fallback rule, add one that answers 404 there.`
+          : undefined,
+      async run() {
+        const code = (await walked()).visited.filter(({ kind }) => kind === "code");
+        refuse(code.filter(isHtml).map(({ url }) => url.href));
+        const url = code[0] && new URL(MISSING_SCRIPT, code[0].url);
+        return url && isHtml({ url, answer: await visitUrl(route, url) }) ? new URL(".", url).pathname : "";
+      },
+    },
+  ];
+}
