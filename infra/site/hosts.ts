@@ -1,5 +1,5 @@
 /** An apex and its www go together, as they do on Netlify. */
-export const pairOf = (zoneName: string): string[] => [zoneName, `www.${zoneName}`];
+const pairOf = (zoneName: string): string[] => [zoneName, `www.${zoneName}`];
 
 /** The hosts that `domain` stands for. Any subdomain but www stands alone. */
 export function hostsOf(domain: string, zoneName: string): string[] {

@@ -105,6 +105,8 @@ onEngine("site on Google", () => {
     await site.run("destroy");
     expect(site.sandbox.netlify).toMatchObject({ hooks: [THEIRS], site: { custom_domain: null } });
     const { records, rulesets, certificates } = site.sandbox.cloudflare;
-    expect([site.sandbox.account.list(), records, rulesets[0].rules, certificates.length]).toEqual([[], [], [], 1]);
+    expect([site.sandbox.account.list(), records, rulesets.flatMap(({ rules }) => rules), certificates.length]).toEqual(
+      [[], [], [], 1],
+    );
   });
 });

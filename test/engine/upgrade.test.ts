@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { RESPONSE_PHASE } from "../../infra/site/cache-rules.ts";
 import { deployment, onEngine } from "../support/deployment.ts";
 import { restore } from "../support/released.ts";
+import { responseRulesOf, rulesetOf } from "../support/zone.ts";
 
 const FIXTURES = [
   ...["cors", "build-secrets", "site"].map((stack) => [stack, 1]),
@@ -23,12 +25,17 @@ onEngine.each(FIXTURES)("%s, as format %i stored it", (stack, format) => {
       ]
         .flatMap((items) => items.map(({ id }) => id))
         .sort();
-    const before = ids();
+    const [before, purges] = [ids(), cloudflare.purges.length];
     expect(before).not.toEqual([]);
     // Only where no stand-in table has an update: those plan no outputs, so all that follows seems replaced.
     for (const command of stack === "site" && format === 2 ? ["preview", "up"] : ["up"])
       expect((await deployed.run(command)).filter((step) => !/^(create|update) /.test(step))).toEqual([]);
-    expect(ids()).toEqual(before);
+    // A site gains its response rule, and the ruleset for it.
+    const gained = [rulesetOf(cloudflare, RESPONSE_PHASE) ?? [], responseRulesOf(cloudflare)]
+      .flat()
+      .map(({ id }) => id);
+    expect([ids(), gained.length]).toEqual([[...before, ...gained].sort(), stack.startsWith("site") ? 2 : 0]);
+    if (stack.startsWith("site")) expect(cloudflare.purges).toHaveLength(purges + 1);
     expect(await deployed.sandbox.outputs()).toMatchObject(outputs);
     expect(await deployed.run("up", "--expect-no-changes")).toEqual([]);
     const stubs = (await deployed.state()).flatMap(({ outputs }) => outputs?.__provider ?? []);

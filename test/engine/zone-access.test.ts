@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { onEngine } from "../support/deployment.ts";
 import { runOwnProgram } from "../support/own-program.ts";
 import { siteDeployment } from "../support/site.ts";
-import { addRules, ruleNames, theirRule } from "../support/zone.ts";
+import { addRules, ruleNames, rulesetOf, theirRule } from "../support/zone.ts";
 
 const EDITS = ["DNS", "Zone Settings", "Cache Rules", "SSL and Certificates"].map((what) => `${what} Edit`);
 
@@ -72,7 +72,7 @@ export const hosts = blog.records.apply((records) => records.map(({ name }) => n
     await site.run("up");
     expect(ruleNames(site.zone)).toEqual(["cache", "cache", "bypass", "bypass"]);
     expect(await site.sandbox.outputs()).toEqual({
-      rulesetId: site.zone.rulesets[0].id,
+      rulesetId: rulesetOf(site.zone).id,
       refs: [],
       hosts: ["blog.example.com"],
     });

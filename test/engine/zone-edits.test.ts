@@ -9,6 +9,7 @@ import {
   ODD_RULES,
   recordOf,
   ruleNames,
+  rulesetOf,
   rulesOf,
   stopFailing,
   theirRule,
@@ -37,7 +38,7 @@ onEngine("edits in the dashboard", () => {
     const { zone } = site;
     Object.assign(recordOf(zone, "example.com"), { comment: "Ask Sam", tags: ["team:web"] });
     recordOf(zone, "www.example.com").comment = null;
-    zone.rulesets[0].description = "Mine";
+    rulesetOf(zone).description = "Mine";
     for (const rule of rulesOf(zone)) rule.description += " (edited)";
     const kept = () => [zone.records.map(({ id, comment, tags }) => [id, comment, tags]).sort(), zone.rulesets];
     const before = structuredClone(kept());
@@ -48,7 +49,7 @@ onEngine("edits in the dashboard", () => {
 
   test("our rules are put back when they are switched off, deleted or overtaken", async () => {
     const [cache, star, ...others] = rulesOf(site.zone);
-    site.zone.rulesets[0].rules = [star, { ...cache, enabled: false }, ...others.slice(0, -1)];
+    rulesetOf(site.zone).rules = [star, { ...cache, enabled: false }, ...others.slice(0, -1)];
     expect(await site.run("up")).toEqual(["update site-own-rules"]);
     expect(rulesOf(site.zone)).toMatchObject([
       { ...cache, enabled: true },

@@ -1,22 +1,24 @@
 // Random edits of a zone, and what of the user's has to survive them.
 import fc from "fast-check";
-import { addRecord, addRules, isOurs, recordOf, rulesOf, theirRule } from "./zone.ts";
+import { addRecord, addRules, isOurs, recordOf, responseRulesOf, rulesetOf, rulesOf, theirRule } from "./zone.ts";
 
 export const HOSTS = ["example.com", "www.example.com"];
 
 const at = (items, pick) => items[pick % items.length] ?? {};
 
 export const RULE_EDITS = {
-  "describe the ruleset": (zone, pick) => Object.assign(zone.rulesets[0] ?? {}, { description: `text ${pick}` }),
+  "describe the ruleset": (zone, pick) => Object.assign(rulesetOf(zone) ?? {}, { description: `text ${pick}` }),
   "describe a rule": (zone, pick) => Object.assign(at(rulesOf(zone), pick), { description: `text ${pick}` }),
   "switch a rule off": (zone, pick) => Object.assign(at(rulesOf(zone), pick), { enabled: false }),
   "delete a rule": (zone, pick) => rulesOf(zone).splice(pick % (rulesOf(zone).length || 1), 1),
+  "switch a response rule off": (zone, pick) => Object.assign(at(responseRulesOf(zone), pick), { enabled: false }),
+  "delete a response rule": (zone, pick) => responseRulesOf(zone).splice(pick % 2, 1),
   "move a rule": (zone, pick) => {
     const rules = rulesOf(zone);
     rules.splice(pick % 3, 0, ...rules.splice(pick % (rules.length || 1), 1));
   },
   "add a rule": (zone, pick) => {
-    const { rules } = zone.rulesets[0] ?? addRules(zone, []);
+    const { rules } = rulesetOf(zone) ?? addRules(zone, []);
     const id = crypto.randomUUID().replaceAll("-", "");
     if (rules.length < 8)
       rules.splice(pick % (rules.length + 1), 0, { ...theirRule(`rule${pick}`), id, ref: id, enabled: true });
@@ -40,7 +42,7 @@ export const editsFrom = (edits) =>
 
 /** The writes from number `from` on fail, `count` of them. */
 export const outages = fc.option(
-  fc.record({ from: fc.nat(4), count: fc.constantFrom(1, 2, 99), carriedOut: fc.boolean() }),
+  fc.record({ from: fc.nat(6), count: fc.constantFrom(1, 2, 99), carriedOut: fc.boolean() }),
   { freq: 2 },
 );
 

@@ -1,5 +1,5 @@
 // What a user's zone holds, and what they do to it in the dashboard.
-import { CACHE_PHASE } from "../../infra/site/cache-rules.ts";
+import { CACHE_PHASE, RESPONSE_PHASE } from "../../infra/site/cache-rules.ts";
 import { StandInCloudflare } from "../../scripts/rehearsal/stand-ins/cloudflare-api.ts";
 
 export const NO_PURGE = { purge: "false", purgeToken: undefined };
@@ -24,6 +24,11 @@ export const ODD_RULES = [
 
 export const addRules = (zone, rules) => zone.addRuleset({ name: "Theirs", kind: "zone", phase: CACHE_PHASE, rules });
 
+export function addResponseRules(zone, count) {
+  const rules = Array.from({ length: count }, (_, number) => theirRule(`Strip${number}`, { strip_etags: true }));
+  return zone.addRuleset({ name: "Theirs", kind: "zone", phase: RESPONSE_PHASE, rules });
+}
+
 export const addRecord = (zone, fields) =>
   zone.putRecord({
     name: "example.com",
@@ -34,7 +39,9 @@ export const addRecord = (zone, fields) =>
   });
 
 export const recordOf = (zone, host) => zone.records.find(({ name, type }) => name === host && type === "CNAME");
-export const rulesOf = (zone) => zone.rulesets[0]?.rules ?? [];
+export const rulesetOf = (zone, wanted = CACHE_PHASE) => zone.rulesets.find(({ phase }) => phase === wanted);
+export const rulesOf = (zone) => rulesetOf(zone)?.rules ?? [];
+export const responseRulesOf = (zone) => rulesetOf(zone, RESPONSE_PHASE)?.rules ?? [];
 export const isOurs = ({ ref }) => ref.startsWith("shoestring_");
 
 /** The rules in order, as "cache", "bypass", or the description of one of the user's. */

@@ -1,12 +1,12 @@
 // The code that writes the cache rules, without the engine, so that it can meet many more histories.
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { cacheRules } from "../../infra/site/cache-rules.ts";
+import { cacheRules, refOf } from "../../infra/site/cache-rules.ts";
 import { provider } from "../../infra/site/cloudflare/rules.ts";
 import { StandInCloudflare } from "../../scripts/rehearsal/stand-ins/cloudflare-api.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { during, editsFrom, outages, RULE_EDITS, theirRules } from "../support/dashboard.ts";
-import { failCalls, isOurs, rulesOf, stopFailing } from "../support/zone.ts";
+import { failCalls, isOurs, responseRulesOf, rulesOf, stopFailing } from "../support/zone.ts";
 
 vi.mock("node:timers/promises", () => ({ setTimeout: async () => {} }));
 
@@ -30,7 +30,11 @@ test("two sites never write the user's rules or each other's, converge, and leav
       zoneId: "zone",
       connection: { baseUrl: server.url, apiToken: zone.token },
       knownIds: {},
-      ...cacheRules({ hosts: [`${site}.example.com`], ttlSeconds, bypassPaths: [], bypassCookies: [] }, site, site),
+      ...cacheRules(
+        { hosts: [`${site}.example.com`], ttlSeconds, bypassPaths: [], bypassCookies: [], cachePaths: [] },
+        site,
+        site,
+      ),
     });
     // What the engine does. No lifetime stands for a destroy.
     async function run(site, ttlSeconds) {
@@ -45,21 +49,26 @@ test("two sites never write the user's rules or each other's, converge, and leav
         states[site] = created.outs;
       }
     }
-    const rulesNotOf = (site) => structuredClone(rulesOf(zone).filter(({ ref }) => !ref.endsWith(`_${site}`)));
+    const rulesNotOf = (site) =>
+      structuredClone([...rulesOf(zone), ...responseRulesOf(zone)].filter(({ ref }) => !ref.endsWith(`_${site}`)));
 
     for (const { edits, outage, site, ttlSeconds } of rounds) {
       for (const { edit, pick } of edits) RULE_EDITS[edit](zone, pick);
       const before = rulesNotOf(site);
+      const has = (role) => [...rulesOf(zone), ...responseRulesOf(zone)].some(({ ref }) => ref === refOf(role, site));
+      const wasCached = has("cache");
       if (outage) failCalls(zone, during(outage), outage);
       await run(site, ttlSeconds).catch((error) => expect(error.message).toMatch(/502.*Run this again/));
       stopFailing(zone);
       expect(rulesNotOf(site)).toEqual(before);
+      if (has("cache") && !wasCached) expect([has("bypass"), has("response")]).toEqual([true, true]);
     }
     const theirs = theirRules(zone);
     for (const site of ["blog", "docs"]) await run(site, 7200);
     for (const site of ["blog", "docs"]) {
       expect(await provider.diff("zone", states[site], inputsOf(site, 7200))).toEqual({ changes: false });
-      const { cache, bypass } = inputsOf(site, 7200);
+      const { cache, bypass, response } = inputsOf(site, 7200);
+      expect(responseRulesOf(zone).filter(({ ref }) => ref.endsWith(site))).toMatchObject([response]);
       const seen = rulesOf(zone).filter((rule) => !isOurs(rule) || rule.ref.endsWith(site));
       expect(seen).toMatchObject([
         { ...cache, description: expect.any(String) },
@@ -68,7 +77,7 @@ test("two sites never write the user's rules or each other's, converge, and leav
       ]);
     }
     for (const site of ["blog", "docs"]) await run(site, undefined);
-    expect(rulesOf(zone)).toEqual(theirs);
+    expect([rulesOf(zone), responseRulesOf(zone)]).toEqual([theirs, []]);
   });
   await fc.assert(property, { seed: 11, numRuns: 200 });
 });

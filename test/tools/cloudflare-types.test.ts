@@ -1,11 +1,7 @@
 // The provider types these as plain strings, so the compiler judges them by Cloudflare's own client.
-import { symlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { projectPath } from "../../infra/support/project.ts";
-import { run } from "../../scripts/support/process.ts";
+import { compile } from "../support/cloudflare-types.ts";
 import { planOf } from "../support/config.ts";
-import { scratchFile } from "../support/scripts.ts";
 
 // Pulumi puts names in camel case.
 const asApi = (inputs) =>
@@ -13,8 +9,9 @@ const asApi = (inputs) =>
 
 test("enum strings and shapes are those of Cloudflare's API", async () => {
   const plan = await planOf("site", { purgeToken: undefined, mintPurgeToken: "true" });
+  const mail = await planOf("mail");
   const typed = (type, inputs) => `(${asApi(inputs)}) satisfies ${type};`;
-  const { cache, bypass } = plan.named("site-own-rules").inputs;
+  const { cache, bypass, response } = plan.named("site-own-rules").inputs;
   const rule = typed("RuleCreateParams", { zoneId: "", ...cache, position: { before: "" } });
   const { accountId: _account, scriptName: _name, content: _content, ...metadata } = plan.named("site-worker").inputs;
   const lines = [
@@ -24,6 +21,9 @@ test("enum strings and shapes are those of Cloudflare's API", async () => {
     'import type { SettingGetResponse } from "cloudflare/resources/zones/settings";',
     'import type { ScriptUpdateParams } from "cloudflare/resources/workers/scripts/scripts";',
     rule,
+    typed("RuleCreateParams", { zoneId: "", ...response }),
+    // Cloudflare plans to move an MX record's priority. This fails once its client has.
+    ...mail.ofType("DnsRecord").map(({ inputs }) => typed("RecordCreateParams", inputs)),
     typed("ScriptUpdateParams.Metadata", metadata),
     typed("RuleEditParams", { zoneId: "", rulesetId: "", ...bypass, position: { after: "" } }),
     "// @ts-expect-error The control: the provider's own comments spell it this way.",
@@ -34,12 +34,5 @@ test("enum strings and shapes are those of Cloudflare's API", async () => {
       .ofType("ZoneSetting")
       .map(({ inputs }) => typed("SettingGetResponse", { id: inputs.settingId, value: inputs.value })),
   ];
-  const cwd = dirname(scratchFile("check.mts", lines.join("\n")));
-  symlinkSync(projectPath("node_modules"), join(cwd, "node_modules"));
-  const result = await run(
-    projectPath("node_modules/.bin/tsc"),
-    ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "check.mts"],
-    { cwd },
-  );
-  expect(result).toMatchObject({ code: 0, output: "" });
+  expect(await compile(lines)).toEqual([]);
 });

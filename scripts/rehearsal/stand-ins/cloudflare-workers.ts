@@ -44,7 +44,7 @@ export function multipart(parts: Record<string, string>): string {
   return `${each.join("")}${boundary}--\r\n`;
 }
 
-function partsOf(body: string): Record<string, string> {
+export function partsOf(body: string): Record<string, string> {
   if (!body.startsWith("--")) throw new Rejection(415, 10001, "Content-Type must be multipart/form-data");
   const parts = body.split(body.slice(0, body.indexOf("\r\n"))).slice(1, -1);
   return Object.fromEntries(

@@ -51,7 +51,7 @@ test("drop takes no rule of another site, and rules of format 1 are known by the
     { id: "old", ref: "shoestring_cache", expression: 'http.host in {"a.com"}' },
   ];
   const planFor = (host) =>
-    planRules(rules, { hosts: [host], siteKey: "me", history: NO_HISTORY, owner: OWNER, chooseDropped: (all) => all });
+    planRules(rules, { hosts: [host], siteKey: "me", history: NO_HISTORY, owner: OWNER }, (all) => all);
   expect(planFor("a.com")).toMatchObject({ knownIds: { cache: "old" }, dropped: [{ id: "user" }] });
   expect(planFor("b.com")).toMatchObject({ knownIds: { cache: undefined }, dropped: [{ id: "user" }] });
 });
@@ -69,6 +69,7 @@ function planFor(fields, context = {}) {
   };
   return planHost("a.com", [record], {
     hosts: ["a.com", "www.a.com"],
+    aliases: [],
     target: "me.netlify.app",
     owner: OWNER,
     history: NO_HISTORY,

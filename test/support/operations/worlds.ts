@@ -6,7 +6,7 @@ import { addGoogleWorkspace, isStacks, theirsIn } from "../mail/zones.ts";
 import { ec2Of, openPorts, runningInstances, s3Of, vpnParameters } from "../providers/aws-holdings.ts";
 import { collectionsIn, secretsIn } from "../providers/google-holdings.ts";
 import { realDeployment } from "../real-providers.ts";
-import { addRecord, addRules, isOurs, ODD_RULES, ruleNames, rulesOf } from "../zone.ts";
+import { addRecord, addRules, isOurs, ODD_RULES, responseRulesOf, ruleNames, rulesOf } from "../zone.ts";
 
 const marked = ({ sandbox }) => sandbox.cloudflare.records.filter(isStacks);
 
@@ -121,7 +121,7 @@ export function site(changes = {}) {
       const { zone, netlify } = clouds();
       return [
         ...marked(deployed),
-        ...rulesOf(zone).filter(isOurs),
+        ...[...rulesOf(zone), ...responseRulesOf(zone)].filter(isOurs),
         ...zone.workers.scripts.map(({ name }) => name),
         ...netlify.hooks.filter(({ id }) => id !== "theirs"),
         ...(netlify.site.custom_domain ? [netlify.site.custom_domain] : []),
@@ -134,6 +134,7 @@ export function site(changes = {}) {
       expect([marked(deployed), netlify.site.custom_domain]).toMatchObject([[record, record], "example.com"]);
       expect(ruleNames(zone)).toEqual(["cache", ...ODD_RULES.map(({ description }) => description), "bypass"]);
       expect(rulesOf(zone)[0].action_parameters.edge_ttl.default).toBe(Number(edgeTtlSeconds));
+      expect(responseRulesOf(zone)).toMatchObject([{ action: "set_cache_control", enabled: true }]);
       const hook = { data: { signature_secret: webhookSecret } };
       expect(netlify.hooks.filter(({ data }) => data.url === webhookUrl)).toMatchObject([hook, hook]);
       const bound = (key) => zone.workers.at(webhookUrl).metadata.bindings.find(({ name }) => name === key).text;
