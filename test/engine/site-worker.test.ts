@@ -40,7 +40,10 @@ onEngine("site with the Worker, and without Google's SDK", () => {
   test("the preview names a missing workers.dev subdomain, and the deploying token as purgeToken", async () => {
     site.zone.workers.subdomain = undefined;
     await site.set("--secret", "purgeToken", site.zone.token);
-    await site.refuses(/no workers.dev subdomain.*dash.cloudflare.com\/a{32}\/[\s\S]*token that deploys/, "preview");
+    await site.refuses(
+      /no workers.dev subdomain.*Workers & Pages.*:account\/workers-and-pages[\s\S]*token that deploys/,
+      "preview",
+    );
     site.zone.workers.subdomain = "mine";
     await site.set("--secret", "purgeToken", token("first"));
   });

@@ -6,7 +6,12 @@ import { provider as hook } from "../../infra/site/netlify/hook.ts";
 import { StandInNetlify } from "../../scripts/rehearsal/stand-ins/netlify.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 
-const SITE = { site: "my-site", domain: "example.com", hosts: ["example.com", "www.example.com"] };
+const SITE = {
+  site: "my-site",
+  zoneName: "example.com",
+  domain: "example.com",
+  hosts: ["example.com", "www.example.com"],
+};
 
 async function account(site = {}) {
   const netlify = new StandInNetlify();
@@ -106,6 +111,8 @@ test("a 422 is quoted, and blamed on a proof only where Netlify asks for one", a
   expect(await messageFor("custom_domain must be unique")).toMatch(
     /must be unique A domain can be on one Netlify site only/,
   );
+  expect(await messageFor("We're provisioning a certificate for your site, you cannot change")).toMatch(/hour: wait/);
+  expect(await messageFor("domain_aliases can only be changed 3 times per hour on this plan")).toMatch(/Wait for an/);
   expect(await messageFor("too many aliases")).toMatch(/too many aliases Put that right/);
   expect(await messageFor("add a TXT record")).toMatch(/add a TXT record Netlify wants proof/);
 });

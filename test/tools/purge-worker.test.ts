@@ -83,13 +83,29 @@ test("deploys that go on for minutes stay within five purges a minute", async ()
   expect(sixInAMinute(purges)).toEqual([]);
 });
 
+test("a deploy is purged again a minute later, also after a failure, and then no more", async () => {
+  const worker = await start({
+    edit: spedUp(100),
+    cloudflare: () => (worker.purges.length === 2 ? { status: 502 } : OK),
+  });
+  await worker.deploy("once");
+  await eventually(() => expect(worker.purges).toHaveLength(3));
+  await eventually(async () =>
+    expect(await worker.status()).toEqual({ last: { number: 1, deploy: "once", at: expect.any(Number) } }),
+  );
+  expect(timeOf(worker.purges[1]) - timeOf(worker.purges[0])).toBeGreaterThanOrEqual(MINUTE);
+  expect(worker.purges).toHaveLength(3);
+});
+
 test("a deploy during a purge gets one of its own", async () => {
   const worker = await start({
     edit: spedUp(100),
     cloudflare: async () => (worker.purges.length === 1 ? worker.deploy("second").then(() => OK) : OK),
   });
   await worker.deploy("first");
-  expect([(await worker.idle()).deploy, worker.purges.length]).toEqual(["second", 2]);
+  await eventually(async () => expect(Object.keys(await worker.status())).toEqual(["last"]));
+  // One for each deploy, and the second purge that they share.
+  expect([(await worker.idle()).deploy, worker.purges.length]).toEqual(["second", 3]);
 });
 
 test("a deploy is purged after an outage of ten minutes, with no further delivery", async () => {

@@ -29,13 +29,14 @@ test("without --purge, no secret is read and nothing is purged", async () => {
 
 test("--wait --purge sends one delivery once the checks pass, and prints no secret", async () => {
   const site = await purgingSite();
-  site.netlify.interruptions.push({ body: "[]" });
+  // The first round asks for the site and for its hooks.
+  site.netlify.interruptions.push({ body: "[]" }, { body: "[]" });
   const { code, stdout, output, calls } = await verify(site, "site", "--wait", "--purge", "--json");
   expect(code, output).toBe(0);
   expect(calls).toContain("--show-secrets");
   expect(output).toMatch(/waiting for 1 of.*\nSending one signed delivery/);
   const report = JSON.parse(stdout);
-  expect(report).toEqual({ ok: true, checks: Array(6).fill({ name: expect.any(String), ok: true }) });
+  expect(report).toEqual({ ok: true, checks: Array(9).fill(expect.objectContaining({ ok: true })) });
   expect(report.checks.at(-1).name).toContain("signed delivery");
   expect([site.signatures().length, site.purges.length]).toEqual([1, 1]);
   for (const secret of [SECRET, ...site.signatures()]) expect(output).not.toContain(secret);

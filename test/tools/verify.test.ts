@@ -37,6 +37,7 @@ test.each([
   [{ home: "DYNAMIC" }, /^the home page.*DYNAMIC$/],
   [{ api: "HIT" }, /^\/api\/ is not cached.*HIT$/],
   [{ api: "BYPASS" }, /^\/api\/ is not cached.*BYPASS$/],
+  [{ slashless: "MISS" }, /^\/api is not cached.*MISS$/],
   [{ redirects: { "/": "/en/" } }, /^$/],
   [{ redirects: { "/api/": "/api" } }, /^$/],
   [{ redirects: { "/": "/en/", "/en/": "/" } }, /^the home page.*HTTP 301/],
@@ -51,6 +52,7 @@ test.each([
     status = 200,
     home = "HIT",
     api = "DYNAMIC",
+    slashless = "DYNAMIC",
     redirects = {},
     disabled,
     refusal = "bad signature",
@@ -59,7 +61,9 @@ test.each([
   const edge = tlsServer({ key: pem, cert: pem }, ({ url, headers }, response) =>
     response
       .writeHead(headers["user-agent"] ? (redirects[url] ? 301 : status) : 403, {
-        ...(redirects[url] ? { location: redirects[url] } : { "cf-cache-status": url === "/api/" ? api : home }),
+        ...(redirects[url]
+          ? { location: redirects[url] }
+          : { "cf-cache-status": { "/api/": api, "/api": slashless }[url] ?? home }),
         connection: "close",
         ...(proxied && { "cf-ray": "1" }),
       })

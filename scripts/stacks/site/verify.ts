@@ -69,14 +69,14 @@ function publicCheck(route: Route, hosts: string[], siteId: string): Check {
   const purge = "empty the cache: run pulumi destroy, and purge the zone in Cloudflare's dashboard";
   return {
     name: "the Netlify project is public",
-    fix: "Check your network and NETLIFY_AUTH_TOKEN, and run this again.",
+    fix: "Check your network, and run this again.",
     fixFor(found) {
       const [isLocked, name = "NAME"] = /^(?:(\S+) is private|it asks for a login)/.exec(found) ?? [];
       return isLocked && `Its cached pages are still public. Make it public at ${visibilityPage(name)}, or ${purge}.`;
     },
     async run() {
-      // With purge off, nothing else here needs the token.
-      const site = process.env.NETLIFY_AUTH_TOKEN ? await findSite({ siteId }) : undefined;
+      // With purge off, nothing else here needs Netlify's token, so this does without it if it must.
+      const site = await findSite({ siteId }).catch(() => undefined);
       if (site && isPrivate(site)) throw new Error(`${site.name ?? "NAME"} is private`);
       if (site) return;
       // No cache has this address, so Netlify itself answers.

@@ -72,7 +72,8 @@ export function walkChecks(route: Route, hosts: string[], cachePaths: string[]):
       fix: "The file is missing from the deploy, or was when it was cached, and a rule such as /* /index.html 200 answered instead. Deploy again, which purges it.",
       fixFor: unlessUnwalked,
       adviceFor: (folder) =>
-        folder
+        // A redirect rule cannot single out the scripts at the top level.
+        folder.length > 1
           ? `A missing script under ${folder} gets a page, which would be cached in its place. Before your fallback rule, add one that answers 404 there.`
           : undefined,
       async run() {
