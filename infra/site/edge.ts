@@ -82,6 +82,11 @@ export function createRules(
     },
     scope.deletedFirst({ dependsOn }),
   );
+  if (responseRule.mayLack && !values.purge) {
+    scope.warn([
+      "With purge off, private pages that were stored before the cache response rule stay until they expire. After this up, purge the zone in Cloudflare's dashboard.",
+    ]);
+  }
   const warnOf = (obstacle: string | undefined): void => scope.warn(obstacle ? [exposure(hosts, obstacle)] : []);
   if (responseRule.obstacle) warnOf(responseRule.obstacle);
   // Only a write shows this refusal, so a preview repeats the last one.

@@ -6,12 +6,12 @@ import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { installCertificate } from "./certificate.ts";
 import { DOMAIN } from "./children.ts";
-import { CloudflarePurge } from "./cloudflare/resources.ts";
 import { createRecords, createRules, createZoneSettings } from "./edge.ts";
+import { hostsOf } from "./hosts.ts";
 import { NetlifyDomain } from "./netlify/resources.ts";
 import { destroyProbes } from "./preflight.ts";
-import { leavesEndpoint } from "./purge/handover.ts";
 import { createPurge, guardFunction, type Purge } from "./purge/index.ts";
+import { purgeOnUp } from "./purge/on-up.ts";
 import { readRuleset, releaseRuleset } from "./ruleset.ts";
 import { purgerOf, type SiteValues, siteSettings, siteWarnings } from "./settings.ts";
 import { planZone, type ZonePlan } from "./zone.ts";
@@ -120,6 +120,9 @@ async function createSite(scope: Scope, values: SiteValues, { plan, stored }: Fi
 
   // Adopted records stay at destroy, so Netlify has to go on answering for them.
   const retainOnDelete = plan.records.some(({ origin }) => origin.adopted);
+  const inherited = plan.records.flatMap(({ host, standing }) =>
+    standing === "taking over" ? hostsOf(host, zone.name) : [],
+  );
   const before = history.domain;
   const deployed = before && {
     siteId: before.siteId,
@@ -136,7 +139,7 @@ async function createSite(scope: Scope, values: SiteValues, { plan, stored }: Fi
       dropped: before?.added.filter((host) => !hosts.includes(host) && !history.origins[host]?.adopted),
       holding,
       connection,
-      inherits: plan.records.some(({ standing }) => standing === "taking over") || undefined,
+      inherited: inherited.length > 0 ? inherited : undefined,
       deployed,
       originCertificate: values.originCertificate,
       hasCertificate: history.hasCertificate,
@@ -162,26 +165,8 @@ async function createSite(scope: Scope, values: SiteValues, { plan, stored }: Fi
   const ruleset =
     released || readRuleset(name, zone.id, rulesetId ?? rules.rulesetId, scope.replaceable({ dependsOn: rules }));
   if (purge) {
-    new CloudflarePurge(
-      `${name}-purge-on-up`,
-      {
-        zoneId: zone.id,
-        selector: purge.selector,
-        token: purge.token,
-        isMinted: values.mintPurgeToken,
-        connection: connection && { baseUrl: connection.baseUrl },
-        cached: pulumi.all([rules.revision, siteId, values.domain, ...(purge.identity ?? [])]),
-        records: plan.records.map(({ claim, isAstray }, index) => ({
-          // The API varies the time's fractions.
-          changedAt: records[index]?.modifiedOn.apply((time) => time?.slice(0, 19)),
-          notes: JSON.stringify([claim?.comment ?? "", claim?.tags ?? []]),
-          isAstray,
-        })),
-        // This covers what the old endpoint had yet to purge when the hooks moved.
-        isDue: leavesEndpoint(history, Boolean(worker)) || undefined,
-      },
-      scope.replaceable({ dependsOn: [...records, ...installed, ...purge.hooks] }),
-    );
+    const cached = [rules.revision, siteId, values.domain];
+    purgeOnUp(scope, plan, purge, { cached, records, installed, isMinted: values.mintPurgeToken });
   }
   const has = { worker: Boolean(worker), token: values.purge && values.mintPurgeToken };
   scope.destroyAlsoNeeds({

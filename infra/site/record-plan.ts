@@ -94,7 +94,10 @@ export function planHost(host: string, found: ZoneRecord[], context: HostContext
   const origin = { ...exposureOf(record, hosts), adopted: imported?.adopted ?? true };
   const advice = adviceOn(record, found, Boolean(imported), context);
   const problem = advice ? `${host} already has DNS records: ${describe(found)}. ${advice}` : undefined;
-  return { ...plan, origin, claim: imported, problem };
+  // The setting may be left from the site's own move, and an alias may name a host that serves something else.
+  const isElsewhere = !claim?.importId && !isNetlify(record.content) && !hosts.includes(record.content);
+  const repoints = `adoptDnsRecords is on, so this points ${host} away from ${record.content}, to Netlify. Destroy will not put that back.`;
+  return { ...plan, origin, claim: imported, problem, warning: isElsewhere ? repoints : plan.warning };
 }
 
 function planOwn(plan: HostPlan, record: ZoneRecord, { hosts, history, awaitsCertificate }: HostContext): HostPlan {

@@ -26,6 +26,11 @@ onEngine("aliases", () => {
     await site.set("aliases", "old.example.com,example.org");
     await site.refuses(/example.org, outside the zone example.com/, "preview");
     await site.set("aliases", "Old.example.com,www.example.com");
+    addRecord(site.zone, { name: "old.example.com", content: "shop.example" });
+    const { output } = await site.attempt("preview", ["--config", "adoptDnsRecords=true"]);
+    expect(output).toContain("points old.example.com away from shop.example");
+    await site.set("adoptDnsRecords", "false");
+    site.zone.records = [];
     await site.run("up");
     expectServed(site, [...PAIR, "old.example.com"]);
   });
@@ -78,6 +83,48 @@ onEngine("aliases", () => {
   test("go at destroy, except from Netlify if they were there first", async () => {
     await site.run("destroy");
     expect([site.zone.records, site.netlify.site.domain_aliases]).toEqual([[], ["old.example.com"]]);
+  });
+});
+
+onEngine("a host that moves between stacks on one Netlify site", () => {
+  const BLOG = "blog.example.com";
+  const site = siteDeployment("site", { originCertificate: "off" }, ({ netlify }) => {
+    netlify.site.custom_domain = "example.com";
+  });
+  const select = (stack) => site.sandbox.pulumi(["stack", "select", stack]);
+  const ruleCount = () => rulesOf(site.zone).length + responseRulesOf(site.zone).length;
+
+  test("stays on Netlify when the stack that had it as an alias lets go", async () => {
+    await site.set("aliases", BLOG);
+    await site.run("up");
+    await site.addStack("site.blog", { domain: BLOG, takeOverFrom: "site" });
+    await site.run("up");
+    await select("site");
+    await site.refuses("Take it out of aliases");
+    await site.sandbox.pulumi(["config", "rm", "aliases"]);
+    await site.run("up");
+    expect([site.netlify.site.domain_aliases, recordOf(site.zone, BLOG).proxied, ruleCount()]).toEqual([
+      [BLOG],
+      true,
+      6,
+    ]);
+  });
+
+  test("leaves no rule behind when its stack is folded into aliases", async () => {
+    await site.set("aliases", BLOG);
+    await site.set("takeOverFrom", "site.blog");
+    await site.run("up");
+    await select("site.blog");
+    await site.run("destroy");
+    expect([site.netlify.site.domain_aliases, recordOf(site.zone, BLOG).proxied, ruleCount()]).toEqual([
+      [BLOG],
+      true,
+      3,
+    ]);
+    await select("site");
+    await site.run("destroy");
+    expect([site.zone.records, ruleCount()]).toEqual([[], 0]);
+    expect(site.netlify.site).toMatchObject({ custom_domain: "example.com", domain_aliases: [] });
   });
 });
 

@@ -96,7 +96,9 @@ onEngine("a site of format 1 whose token never could", () => {
   test("is upgraded and destroyed", async () => {
     await restore(site.sandbox, "site.adopted");
     denyResponseRules(site.zone, ["GET", "POST"]);
-    expect(await warns(site, "up")).toBe(true);
+    const { output } = await site.attempt("up");
+    expect(output).toMatch(EXPOSED);
+    expect(output).toContain("With purge off, private pages");
     await site.run("destroy");
     expect(ruleNames(site.zone)).toEqual(["Admin", "Feed"]);
   });

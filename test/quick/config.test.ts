@@ -110,6 +110,16 @@ describe("values as people type them", () => {
     expect((await planOf("site", { domain })).ofType("DnsRecord").map(({ inputs }) => inputs.name)).toEqual(hosts);
   });
 
+  test.each([
+    ["mail", { domain: "bücher.example", senders: "noreply" }],
+    ["vpn", { hostname: "vpn.bücher.example" }],
+  ])("%s finds an internationalised zone", async (stack, changes) => {
+    const names = (await planOf(stack, changes)).ofType("DnsRecord").map(({ inputs }) => inputs.name);
+    expect(new Set(names.map((name) => name.split(".").slice(-2).join(".")))).toEqual(
+      new Set(["xn--bcher-kva.example"]),
+    );
+  });
+
   test.each(["example", "example.com/blog", "*.example.com", "example.com:8080", "a b.com"])(
     "%s is no domain",
     async (domain) => {

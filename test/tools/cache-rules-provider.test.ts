@@ -81,3 +81,23 @@ test("two sites never write the user's rules or each other's, converge, and leav
   });
   await fc.assert(property, { seed: 11, numRuns: 200 });
 });
+
+test("a host that goes is cached for no longer than the response rule covers it", async () => {
+  const zone = new StandInCloudflare();
+  const server = await serve((request) => zone.answer(request));
+  onTestFinished(server.close);
+  const inputsOf = (...hosts) => ({
+    zoneId: "zone",
+    connection: { baseUrl: server.url, apiToken: zone.token },
+    knownIds: {},
+    ...cacheRules({ hosts, ttlSeconds: 7200, bypassPaths: [], bypassCookies: [], cachePaths: [] }, "key", ""),
+  });
+  const covers = () => responseRulesOf(zone)[0].expression.includes("b.example.com");
+  const { outs } = await provider.create(inputsOf("a.example.com", "b.example.com"));
+  failCalls(zone, ({ body }) => body.includes("edge_ttl"), { carriedOut: false });
+  await expect(provider.update("zone", outs, inputsOf("a.example.com"))).rejects.toThrow("502");
+  expect(covers()).toBe(true);
+  stopFailing(zone);
+  await provider.update("zone", outs, inputsOf("a.example.com"));
+  expect(covers()).toBe(false);
+});

@@ -38,6 +38,7 @@ async function verify(pages, { outputs, otherwise = () => ({ status: 404 }), tok
 test("it reports the shares of requests and bytes", async () => {
   const { failed, said } = await verify({ "/news": page("x".repeat(900 + HOME.length), UNSTORED) });
   expect([failed, said]).toEqual(["", expect.stringContaining("66% of 3 requests and 50% of their bytes")]);
+  expect((await verify({ "/news": { status: 429 } })).said).toMatch(/of 2 requests.*1 could not be fetched.*HTTP 429/);
 });
 
 test.each([
@@ -45,6 +46,8 @@ test.each([
   [{ "cache-control": "no-store" }, ["/news/"], /site.test\/news \(cache-control: no-store\)/],
   [{ "netlify-vary": "query", "cf-cache-status": "REVALIDATED" }, [], /site.test\/news \(netlify-vary\)/],
   [{ "netlify-vary": "query" }, ["/news/"], /^$/],
+  [{ "set-cookie": ["__cf_bm=1", "_cfuvid=1"] }, [], /^$/],
+  [{ "set-cookie": ["__cf_bm=1", "user=ann"] }, [], /site.test\/news \(set-cookie\)/],
   [{ "cache-control": "private", "cf-cache-status": "BYPASS" }, [], /^$/],
 ])("a page with %j, with the cachePaths %j", async (headers, cachePaths, expected) => {
   expect((await verify({ "/news": page("news", headers) }, { outputs: { cachePaths } })).failed).toMatch(expected);
@@ -55,6 +58,12 @@ test("a dynamic home page passes if a file that it uses is cached", async () => 
   expect((await verify(home)).failed).toBe("");
   const missed = { ...home, "/js/app.js": script({ "cf-cache-status": "DYNAMIC" }) };
   expect((await verify(missed)).failed).toMatch(/^FAILED {2}the home page.*DYNAMIC/);
+  const marked = { ...home, "/js/app.js": script({ "cf-cache-status": "BYPASS", "cache-control": "no-cache" }) };
+  expect((await verify(marked)).failed).toMatch(/marked by cache-control: no-cache\n.*_headers/);
+  expect(await verify({ "/": page("", UNSTORED) })).toMatchObject({
+    failed: "",
+    said: expect.stringContaining("uses no file"),
+  });
 });
 
 test("a fallback page fails where a script should be, and is advised against where one could be", async () => {

@@ -48,6 +48,15 @@ export interface Holding {
   token: string;
 }
 
+/** The mark of the stack that has taken over one of the hosts' records. */
+export async function successorAt(
+  connection: Connection,
+  { zoneId, hosts, token }: Holding,
+): Promise<Mark | undefined> {
+  const found = await Promise.all(hosts.map((host) => retry(() => listRecords(connection, zoneId, host, "CNAME"))));
+  return found.flat().flatMap(({ comment }) => successorIn(comment, token) ?? [])[0];
+}
+
 /** Whether `what` has to stay for a stack that took the site over. With `bySameKey`, only one of the same key has it. */
 export async function staysForSuccessor(
   what: string,
@@ -55,11 +64,8 @@ export async function staysForSuccessor(
   holding: Holding | undefined,
   { bySameKey = false } = {},
 ): Promise<boolean> {
-  if (!holding) return false;
-  const { zoneId, hosts, token } = holding;
-  const found = await Promise.all(hosts.map((host) => retry(() => listRecords(connection, zoneId, host, "CNAME"))));
-  const successor = found.flat().flatMap(({ comment }) => successorIn(comment, token) ?? [])[0];
-  if (!successor || (bySameKey && keyOf(successor.token) !== keyOf(token))) return false;
+  const successor = holding && (await successorAt(connection, holding));
+  if (!successor || (bySameKey && keyOf(successor.token) !== keyOf(holding.token))) return false;
   console.log(`Left ${what} to the stack ${successor.stack}, which has taken the site over.`);
   return true;
 }

@@ -7,6 +7,7 @@ import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts
 import { halfMade } from "../../providers/lifecycle.ts";
 import { type Connected, connectionOf } from "../../providers/stack-config.ts";
 import { CACHE_PHASE, type CacheRule, findRule, isSiteRule, RESPONSE_PHASE, type Role, refOf } from "../cache-rules.ts";
+import { hostsIn } from "../expressions.ts";
 import { type LiveRule, type LiveRuleset, ZoneRuleset } from "./ruleset.ts";
 
 export interface RulesInputs extends Connected {
@@ -119,13 +120,17 @@ async function convergeRequest(olds: RulesState | undefined, state: RulesState):
 async function converge(olds: RulesState | undefined, news: RulesInputs): Promise<RulesState> {
   const state: RulesState = { ...news, written: olds?.written, revision: olds?.revision };
   const { response, mayLackResponse } = news;
+  // When hosts only go, the old response rule covers the rest, and has to cover those until they are no longer cached.
+  const [before, now] = [hostsIn(olds?.written?.response?.expression), hostsIn(news.cache.expression)];
+  const isNarrowing = now.length < before.length && now.every((host) => before.includes(host));
+  if (isNarrowing) await retry(() => convergeRequest(olds, state));
   if (response) {
     await retry(() => convergeResponse(olds, state, response)).catch((error: unknown) => {
       if (!mayLackResponse || !isRefusal(error)) throw error;
       Object.assign(state, { refusal: error.message, revision: olds?.revision });
     });
   }
-  await retry(() => convergeRequest(olds, state));
+  if (!isNarrowing) await retry(() => convergeRequest(olds, state));
   return JSON.parse(JSON.stringify(state));
 }
 
@@ -133,6 +138,14 @@ async function removeOwn(state: RulesState, phase: string, roles: Role[]): Promi
   const api = apiFor(state, phase);
   const live = await api.read();
   for (const own of roles.map((role) => ownRule(live, role, state))) if (live && own) await api.remove(live, own);
+}
+
+/** A stack that has taken the site over as one of its aliases has rules of its own for it, and no use for these. */
+async function isCoveredByAnother(state: RulesState): Promise<boolean> {
+  const live = await retry(() => apiFor(state, CACHE_PHASE).read());
+  const [own, [host = ""]] = [ownRule(live, "cache", state), hostsIn(state.cache.expression)];
+  const isOthers = (rule: LiveRule): boolean => rule !== own && Boolean(rule.ref?.startsWith(refOf("cache", "")));
+  return (live?.rules ?? []).some((rule) => isOthers(rule) && hostsIn(rule.expression).includes(host));
 }
 
 export const provider: dynamic.ResourceProvider<RulesInputs, RulesState> = {
@@ -158,7 +171,8 @@ export const provider: dynamic.ResourceProvider<RulesInputs, RulesState> = {
   update: async (_id, olds, news) => ({ outs: await converge(olds, news) }),
   // The rulesets stay. Deleting one could take a rule that somebody adds at that moment.
   async delete(_id, state) {
-    if (await staysForSuccessor("the cache rules", connectionOf(state), state.holding)) return;
+    const holding = (await isCoveredByAnother(state)) ? undefined : state.holding;
+    if (await staysForSuccessor("the cache rules", connectionOf(state), holding)) return;
     await retry(() => removeOwn(state, CACHE_PHASE, ["cache", "bypass"]));
     await retry(() => removeOwn(state, RESPONSE_PHASE, ["response"])).catch((error: unknown) => {
       // A token or a plan that could not make the rule may not be let look for it either.

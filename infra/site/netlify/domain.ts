@@ -1,6 +1,6 @@
 // Attaches the hosts to the site, and later takes off only what it put on.
 import type { dynamic } from "@pulumi/pulumi";
-import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts";
+import { type Holding, staysForSuccessor, successorAt } from "../../clouds/cloudflare/mark.ts";
 import { differs, GONE, guard, halfMade } from "../../providers/lifecycle.ts";
 import { type Connected, connectionOf } from "../../providers/stack-config.ts";
 import { ApiError } from "../../support/api-error.ts";
@@ -21,8 +21,8 @@ export interface DomainInputs extends Connected {
   dropped?: string[];
   /** Tells whether another stack has taken the site over. */
   holding?: Holding;
-  /** The stack that it is taken over from had put the hosts on the site, so destroy takes them off. */
-  inherits?: boolean;
+  /** The stack that these hosts are taken over from had put them on the site, so destroy takes them off. */
+  inherited?: string[];
   /** The rest is only for the checks. */
   originCertificate?: "on" | "replace" | "off";
   /** State holds the Origin CA certificate, though a refresh may have found it gone. */
@@ -78,14 +78,25 @@ async function save(site: Site, names: Names): Promise<void> {
   });
 }
 
+/** Leaves out each alias that another stack has taken over by itself, and still serves. */
+async function stillOwn(names: string[] = [], inputs: DomainInputs): Promise<string[]> {
+  const { holding } = inputs;
+  const isOwn = async (name: string): Promise<boolean> =>
+    !holding ||
+    holding.hosts.includes(name) ||
+    !(await successorAt(connectionOf(inputs), { ...holding, hosts: [name] }));
+  const own = await Promise.all(names.map(isOwn));
+  return names.filter((_name, index) => own[index]);
+}
+
 async function attach(inputs: DomainInputs, before?: DomainState): Promise<DomainState> {
   const { domain, hosts, zoneName, dropped, deployed } = inputs;
   const site = await siteNamed(inputs.site);
-  const names = namesWithout(site, site.id === deployed?.siteId ? dropped : []);
+  const names = namesWithout(site, site.id === deployed?.siteId ? await stillOwn(dropped, inputs) : []);
   const primary = names.custom_domain;
   // With no `before`, it may be a replacement on the same site.
   let added = before?.added ?? (deployed?.siteId === site.id ? deployed.removable : []);
-  if (inputs.inherits) added = [...added, ...hosts];
+  added = [...added, ...(inputs.inherited ?? [])];
   if (!primary) {
     names.custom_domain = domain;
     added = [...added, domain];
@@ -140,10 +151,14 @@ async function findObstacleToMove(
 }
 
 /** The new certificate will not name a former alias, so Netlify must no longer serve it. */
-function findAbandonedAlias(inputs: DomainInputs, formerHosts: string[], site: Site): string | undefined {
+async function findAbandonedAlias(
+  inputs: DomainInputs,
+  formerHosts: string[],
+  site: Site,
+): Promise<string | undefined> {
   const { hosts, zoneName, dropped, originCertificate, hasCertificate } = inputs;
   const former = formerHosts.filter((host) => !hosts.includes(host));
-  const gone = missingHosts(namesWithout(site, dropped), former, zoneName);
+  const gone = missingHosts(namesWithout(site, await stillOwn(dropped, inputs)), former, zoneName);
   const staying = former.filter((host) => !gone.includes(host));
   if (originCertificate !== "on" || !hasCertificate || staying.length === 0) return undefined;
   return `${staying.join(" and ")} would stay on the Netlify site, and its new certificate would break HTTPS there. Put it back in aliases, or remove it in Netlify's dashboard. To go ahead, run: pulumi config set originCertificate replace`;
@@ -157,7 +172,8 @@ export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
   check: guard(async (inputs, olds) => {
     const site = await siteNamed(inputs.site);
     declared.add(`${site.id} ${inputs.hosts[0]}`);
-    const problem = findVisibilityProblem(site, inputs.site) ?? findAbandonedAlias(inputs, olds.hosts ?? [], site);
+    const problem =
+      findVisibilityProblem(site, inputs.site) ?? (await findAbandonedAlias(inputs, olds.hosts ?? [], site));
     if (problem) return problem;
     if (inputs.isZoneYoung && (await wouldLoseTrust(inputs, site.id))) return TOO_SOON;
     return findObstacleToMove(inputs, site);
@@ -186,6 +202,6 @@ export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
     const site = await findSite(props);
     if (!site) console.log(`Netlify no longer shows the site ${props.site}, so its domain and hooks count as gone.`);
     if (!site || (await staysForSuccessor("the domain on Netlify", connectionOf(props), props.holding))) return;
-    await save(site, namesWithout(site, props.added));
+    await save(site, namesWithout(site, await stillOwn(props.added, props)));
   },
 };

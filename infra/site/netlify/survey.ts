@@ -1,5 +1,5 @@
 // The program's own look at the Netlify site, so that one preview names what is in the way there and in the zone.
-import { ApiError, unlessGone } from "../../support/api-error.ts";
+import { ApiError } from "../../support/api-error.ts";
 import { hasEngine } from "../../support/engine.ts";
 import type { History } from "../history.ts";
 import type { SiteValues } from "../settings.ts";
@@ -23,7 +23,7 @@ interface SurveyContext {
 
 /** The site's own copy of the deploy may lack the summary. */
 async function publishedDeploy({ published_deploy: deploy }: Site): Promise<unknown> {
-  return (deploy?.id && (await unlessGone(netlify("GET", `/deploys/${deploy.id}`)))) || deploy;
+  return (deploy?.id && (await netlify("GET", `/deploys/${deploy.id}`).catch(() => undefined))) || deploy;
 }
 
 async function findProblems(site: Site, values: SiteValues, { hosts, isZoneYoung }: SurveyContext): Promise<string[]> {

@@ -18,27 +18,27 @@ async function revisit(route: Route, hosts: string[], start: URL): Promise<Page>
 
 const isHit = ({ answer }: Page): boolean => answer.statusCode === 200 && cacheStatus(answer) === "HIT";
 
-const isDynamic = ({ answer }: Page): boolean =>
-  answer.statusCode === 200 && markOn(answer, [...PRIVATE_MARKS, ...DYNAMIC_MARKS]) !== undefined;
+const markOf = ({ answer }: Page): string | undefined =>
+  answer.statusCode === 200 ? markOn(answer, [...PRIVATE_MARKS, ...DYNAMIC_MARKS]) : undefined;
 
 function failure(pages: Page[]): Error {
-  return new Error([...new Set(pages.map(({ answer }) => summary(answer)))].join("; "));
+  const describe = (page: Page): string => summary(page.answer) + (markOf(page) ? `, marked by ${markOf(page)}` : "");
+  return new Error([...new Set(pages.map(describe))].join("; "));
 }
 
 /**
- * The home page as a cache hit, or if it is dynamic, a file that it uses. Undefined if those are all dynamic too.
+ * The home page as a cache hit, or if it is dynamic, a file that it uses. Undefined if it uses no file.
  * Throws what the hosts answered if something should have been a hit.
  */
 export async function cachedHomePage(route: Route, hosts: string[]): Promise<Page | undefined> {
   const pages = await Promise.all(hosts.map((host) => revisit(route, hosts, new URL(`https://${host}/`))));
-  const [hit, dynamic] = [pages.find(isHit), pages.find(isDynamic)];
+  const [hit, dynamic] = [pages.find(isHit), pages.find(markOf)];
   if (hit) return hit;
   if (!dynamic) throw failure(pages);
   const used = linksOf(dynamic).filter(({ url, kind }) => kind !== "page" && hosts.includes(url.hostname));
   // Scripts and style sheets first, since images may come from a function.
   const tried = used.toSorted((one, other) => one.kind.localeCompare(other.kind)).slice(0, MAX_FILES);
   const files = await Promise.all(tried.map(({ url }) => revisit(route, hosts, url)));
-  const statics = files.filter((file) => file.answer.statusCode === 200 && !isDynamic(file));
-  if (statics.length > 0 && !statics.some(isHit)) throw failure(statics);
-  return statics.find(isHit);
+  if (files.length > 0 && !files.some(isHit)) throw failure(files);
+  return files.find(isHit);
 }

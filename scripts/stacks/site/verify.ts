@@ -48,7 +48,15 @@ function cacheChecks(route: Route, hosts: string[], bypassPaths: string[]): Chec
   const cached: Check = {
     name: "the home page, or a static file that it uses, comes from the cache on a second fetch",
     fix: `404 means that Netlify lacks the domain, or a published home page. ${fix}`,
-    run: () => cachedHomePage(route, hosts),
+    fixFor: (found) =>
+      found.includes("marked by")
+        ? "That header keeps the site's files out of the cache. Stop sending it with them, as in _headers, or list their paths in cachePaths."
+        : undefined,
+    adviceFor: (found) =>
+      found === "false"
+        ? "The home page is dynamic and uses no file, so this has not seen the cache at work."
+        : undefined,
+    run: async () => Boolean(await cachedHomePage(route, hosts)),
   };
   const bypassed = (path: string): Check => ({
     name: `${path} is not cached`,

@@ -56,9 +56,15 @@ export const visitUrl = (route: Route, url: URL): Promise<Answer> =>
 export const cacheStatus = ({ headers }: Answer): string => String(headers["cf-cache-status"] ?? "absent");
 export const summary = (answer: Answer): string => `HTTP ${answer.statusCode}, CF-Cache-Status ${cacheStatus(answer)}`;
 
+/** Cloudflare adds these itself, to hits too, as Bot Fight Mode does with __cf_bm. */
+const CLOUDFLARE_COOKIE = /^(__cf|_cfuvid=|cf_)/;
+
 /** The first of the marks that the answer has, as its header reads. */
 export function markOn({ headers }: Answer, marks: Mark[]): string | undefined {
-  const mark = marks.find(({ header, part = "" }) => headers[header]?.toString().toLowerCase().includes(part));
+  const cookie = headers["set-cookie"]?.find((one) => !CLOUDFLARE_COOKIE.test(one));
+  const mark = marks.find(({ header, part = "" }) =>
+    (header === "set-cookie" ? cookie : headers[header])?.toString().toLowerCase().includes(part),
+  );
   return mark && [mark.header, mark.part].filter(Boolean).join(": ");
 }
 

@@ -30,7 +30,7 @@ function describeShares({ visited, unanswered, isCut }: Walk): string {
   return [
     `${share(() => 1)} of ${plural(visited.length, "request")} and ${share(bytes)} of their bytes came from the cache`,
     isCut && `the walk stops at ${MAX_URLS} addresses`,
-    unanswered.length > 0 && `${unanswered.length} got no answer, such as ${unanswered[0]}`,
+    unanswered.length > 0 && `${unanswered.length} could not be fetched, such as ${unanswered[0]}`,
   ]
     .filter(Boolean)
     .join("; ");
@@ -79,7 +79,8 @@ export function walkChecks(route: Route, hosts: string[], cachePaths: string[]):
       async run() {
         const code = (await walked()).visited.filter(({ kind }) => kind === "code");
         refuse(code.filter(isHtml).map(({ url }) => url.href));
-        const url = code[0] && new URL(MISSING_SCRIPT, code[0].url);
+        const script = code.find(({ url }) => /\.m?js$/.test(url.pathname));
+        const url = script && new URL(MISSING_SCRIPT, script.url);
         return url && isHtml({ url, answer: await visitUrl(route, url) }) ? new URL(".", url).pathname : "";
       },
     },

@@ -1,7 +1,7 @@
 // Walks a site as a visitor with no cookies, with GET only and on its own hosts.
 import { causeOf } from "../../../infra/support/text.ts";
 import type { Link, LinkKind } from "./links.ts";
-import { linksOf, type Page, type Route, visitUrl } from "./visit.ts";
+import { type Answer, linksOf, type Page, type Route, visitUrl } from "./visit.ts";
 
 export const MAX_URLS = 200;
 const AT_ONCE = 6;
@@ -17,6 +17,8 @@ export interface Walk {
   /** The site has more addresses than the walk takes. */
   isCut: boolean;
 }
+
+const isTurnedAway = ({ statusCode }: Answer): boolean => [403, 429].includes(statusCode) || statusCode >= 500;
 
 function onwardFrom(page: Visited): Link[] {
   const { location } = page.answer.headers;
@@ -48,6 +50,8 @@ export async function walk(route: Route, hosts: string[]): Promise<Walk> {
     try {
       await visitUrl(route, link.url);
       const page = { ...link, answer: await visitUrl(route, link.url) };
+      // Bot protection, a rate limit or an outage says nothing of what a visitor gets.
+      if (isTurnedAway(page.answer)) throw new Error(`HTTP ${page.answer.statusCode}`);
       if (!SIGNPOSTS.includes(link.url.pathname) || page.answer.statusCode !== 404) visited.push(page);
       for (const next of onwardFrom(page)) add(next);
     } catch (error) {
