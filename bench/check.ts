@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "yaml";
-import { projectPath } from "../infra/support/project.ts";
+import { packagePath } from "../infra/support/project.ts";
 import { measure, sideBySide, table, target, upTo } from "./measure.ts";
 
 const LARGEST = stringify({
@@ -31,9 +31,9 @@ export default async function benchmark(folder) {
     return path;
   };
   const check = (path, code) => () =>
-    measure(["sh", "-c", `npm run -s check -- "$0"; [ $? = ${code} ]`, path], { cwd: projectPath() });
+    measure(["sh", "-c", `npm run -s check -- "$0"; [ $? = ${code} ]`, path], { cwd: packagePath() });
   const results = await sideBySide(7, {
-    example: check(projectPath("examples/Pulumi.build-secrets.yaml"), 0),
+    example: check(packagePath("examples/Pulumi.build-secrets.yaml"), 0),
     largest: check(stackWith("largest", LARGEST, 100), 0),
     "self-expanding": check(stackWith("self-expanding", SELF_EXPANDING, 1), 1),
   });

@@ -1,6 +1,6 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { projectPath } from "../infra/support/project.ts";
+import { packagePath } from "../infra/support/project.ts";
 import { measure } from "./measure.ts";
 
 export async function coldPreview(sandbox, ...flags) {
@@ -8,6 +8,6 @@ export async function coldPreview(sandbox, ...flags) {
   const TMPDIR = mkdtempSync(join(sandbox.folder, "cold-"));
   return measure([sandbox.engine, "preview", "--non-interactive", ...flags], {
     cwd: sandbox.project,
-    env: { ...(await sandbox.environment()), TMPDIR, PULUMI_NODEJS_TSCONFIG_PATH: projectPath("tsconfig.json") },
+    env: { ...(await sandbox.environment()), TMPDIR, PULUMI_NODEJS_TSCONFIG_PATH: packagePath("tsconfig.json") },
   });
 }

@@ -2,7 +2,7 @@ import { execSync } from "node:child_process";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { KINDS } from "../infra/stacks.ts";
-import { projectPath } from "../infra/support/project.ts";
+import { packagePath } from "../infra/support/project.ts";
 import { findEngine } from "../scripts/engine/find.ts";
 import { Sandbox } from "../scripts/rehearsal/sandbox.ts";
 import { projectName } from "../scripts/support/project-file.ts";
@@ -14,7 +14,7 @@ const otherSetUp = (main, options) =>
   JSON.stringify({ name: projectName(), main, runtime: { name: "nodejs", options } });
 
 const SET_UPS = {
-  ours: readFileSync(projectPath("Pulumi.yaml"), "utf8"),
+  ours: readFileSync(packagePath("Pulumi.yaml"), "utf8"),
   compiled: otherSetUp("dist/main.js", { typescript: false }),
   "ts-node": otherSetUp("infra/main.ts", {}),
 };
@@ -32,7 +32,7 @@ const LARGE = {
 async function previews(engine, stack, changes, rounds, setUps) {
   const sandbox = new Sandbox(engine);
   try {
-    symlinkSync(projectPath("dist"), join(sandbox.project, "dist"));
+    symlinkSync(packagePath("dist"), join(sandbox.project, "dist"));
     await sandbox.addStack(stack, exampleConfig(stack, changes));
     const preview = (setUp) => () => {
       writeFileSync(join(sandbox.project, "Pulumi.yaml"), SET_UPS[setUp]);
@@ -45,7 +45,7 @@ async function previews(engine, stack, changes, rounds, setUps) {
 }
 
 export default async function benchmark() {
-  execSync("npm run -s build:library", { cwd: projectPath(), stdio: "inherit" });
+  execSync("npm run -s build:library", { cwd: packagePath(), stdio: "inherit" });
   const engine = await findEngine();
   for (const stack of KINDS) {
     const results = await previews(engine, stack, {}, 5, Object.keys(SET_UPS));

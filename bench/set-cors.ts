@@ -3,13 +3,13 @@ import { join } from "node:path";
 import { stringify } from "yaml";
 import { render, toApi } from "../infra/cors/dialects/render.ts";
 import { ruleFromParts } from "../infra/cors/presets.ts";
-import { projectPath } from "../infra/support/project.ts";
+import { packagePath } from "../infra/support/project.ts";
 import build from "../test/support/build.ts";
 import { startCeph } from "../test/support/ceph.ts";
 import { bucketWithObject, createBucket, keysOf, ownerClient, USERS } from "../test/support/s3-server.ts";
 import { measure, sideBySide, table, target } from "./measure.ts";
 
-const SET_CORS = [process.execPath, projectPath("dist/set-cors/set-cors.cjs")];
+const SET_CORS = [process.execPath, packagePath("dist/set-cors/set-cors.cjs")];
 
 export default async function benchmark(folder) {
   if (!["radosgw", "aws", "s3cmd"].every((tool) => existsSync(`/usr/bin/${tool}`))) {

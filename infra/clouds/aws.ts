@@ -2,7 +2,7 @@
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import { refuseMove } from "../state/guarded.ts";
-import { known } from "../state/stored.ts";
+import { whenKnown } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { explainPolicyDenial, isPolicyDenial, SET_REGION } from "./aws-denial.ts";
@@ -48,7 +48,7 @@ export async function policyDenialIn(error: unknown, parent: pulumi.Resource): P
 /** Runs a look-up for a guarded component, and explains a policy's denial of it. */
 export function lookUp<Result>(parent: pulumi.Resource, call: () => Promise<Result>): Promise<Result> {
   // The parent has its URN once its guard has passed. Before that, a new region would be blamed on something else.
-  return known(parent.urn)
+  return whenKnown(parent.urn)
     .then(call)
     .catch(async (error: unknown) => {
       const denial = await policyDenialIn(error, parent);

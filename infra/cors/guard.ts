@@ -6,7 +6,7 @@ import { tagsOf } from "../clouds/aws-tags.ts";
 import { findLost, refuseSecond } from "../state/lost.ts";
 import { sentValue } from "../state/monitor.ts";
 import type { Scope } from "../state/scope.ts";
-import { known, type Stored } from "../state/stored.ts";
+import { type Stored, whenKnown } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { quote } from "../support/text.ts";
 import { BUCKET, EXISTING_RULES, type Placed } from "./children.ts";
@@ -108,7 +108,7 @@ async function chooseLost(lost: string[], { bucketName }: CorsValues, parent: pu
 /** The engine fails the run if it cannot. No look-up gives the rules, and listing the bucket need not be allowed. */
 async function readRules({ bucket }: Placed, { name, notes, parent }: Scope): Promise<void> {
   const opts = { provider: parent.getProvider(BUCKET.type) };
-  await known(
+  await whenKnown(
     aws.s3.BucketCorsConfiguration.get(`${name}-rules-seen-from-${notes.account}`, bucket, undefined, opts).urn,
   );
 }

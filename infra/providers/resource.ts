@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, relative } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
-import { projectPath } from "../support/project.ts";
+import { packagePath } from "../support/project.ts";
 
 export type Args<Inputs> = { [Key in keyof Inputs]: pulumi.Input<Inputs[Key]> };
 
@@ -19,7 +19,7 @@ const LOADER_NAMES = ["#shoestring-providers", "shoestring-infra/providers"];
 
 /** Under an alias, or as a dependency's dependency, the package has to be named by its path. */
 function loaderNames(): string[] {
-  const loader = realpathSync(projectPath("infra/providers/load.cjs"));
+  const loader = realpathSync(packagePath("infra/providers/load.cjs"));
   const { resolve } = createRequire(join(process.cwd(), "/"));
   const isLoader = (name: string): boolean => {
     try {

@@ -4,7 +4,7 @@ import { getVersion } from "@pulumi/cloudflare/utilities.js";
 import * as pulumi from "@pulumi/pulumi";
 import messages, { type ReadResourceResponse } from "@pulumi/pulumi/proto/resource_pb.js";
 import { callMonitor, Struct, sentValue } from "../state/monitor.ts";
-import { known } from "../state/stored.ts";
+import { whenKnown } from "../state/stored.ts";
 import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { CACHE_PHASE } from "./cache-rules.ts";
@@ -43,8 +43,8 @@ export async function releaseRuleset(
     .setName(RULESET.nameIn(name))
     .setId(id)
     .setProperties(Struct.fromJavaScript({ id, zoneId }))
-    .setParent(await known(parent.urn))
-    .setProvider(provider ? `${await known(provider.urn)}::${await sentValue(provider.id)}` : "")
+    .setParent(await whenKnown(parent.urn))
+    .setProvider(provider ? `${await whenKnown(provider.urn)}::${await sentValue(provider.id)}` : "")
     .setVersion(getVersion())
     .setAcceptsecrets(true);
   const response = await callMonitor<ReadResourceResponse>((monitor, answer) =>

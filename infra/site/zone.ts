@@ -154,7 +154,7 @@ function refuseBeforeUpgrade(name: string, { domain, format1Sites }: History): v
 function refuseNewHosts(hosts: string[], { domain }: History): void {
   if (!domain || hosts.includes(domain.domain)) return;
   throw new Refusal(
-    `Nothing was changed: this stack serves ${domain.hosts.join(" and ")}, and cannot move to ${hosts.join(" and ")} in place. Run: pulumi config set domain ${domain.domain}\n  To move, then run pulumi up, and only after that pulumi destroy. Deal with what stays (see "Leaving" in docs/site.md), and set the new domain. For another Netlify site, use a second stack.`,
+    `Nothing was changed: this stack serves ${domain.hosts.join(" and ")}, and cannot move to ${hosts.join(" and ")} in place. Run: pulumi config set domain ${domain.domain}\n  To move, then run pulumi up, and only after that pulumi destroy. Deal with what stays (see "Leaving" in docs/stacks/site.md), and set the new domain. For another Netlify site, use a second stack.`,
   );
 }
 

@@ -3,7 +3,7 @@ import { isInline } from "../support/engine.ts";
 import { Refusal } from "../support/refusal.ts";
 import { ReplacementGuard } from "./replacement.ts";
 import { Scope } from "./scope.ts";
-import { known, readStored, type Stored } from "./stored.ts";
+import { readStored, type Stored, whenKnown } from "./stored.ts";
 
 /** Throws a Refusal if the change from what is stored would lose something. */
 export type Guard<Findings = unknown> = (scope: Scope, stored: Stored) => Promise<Findings>;
@@ -34,7 +34,7 @@ export class GuardedComponent<Findings = unknown> extends pulumi.ComponentResour
     const dependsOn = pulumi.output(outcome.then(() => []));
     super(type, name, {}, pulumi.mergeOptions(opts, { dependsOn, providers: provider && [provider] }));
     this.scope = new Scope(name, this, new ReplacementGuard(stored, read));
-    this.findings = known(this.urn).then(() => outcome);
+    this.findings = whenKnown(this.urn).then(() => outcome);
     this.registerOutputs(this.findings.then(() => ({ ...this.scope.notes })));
   }
 }

@@ -11,7 +11,7 @@ export const identityOf = (component: string): Record<"project" | "stack" | "com
 });
 
 export const GET_STATE_BACK =
-  'If the state is in another backend or in a backup, get it back: see "Lost state" in docs/operations.md. If you renamed the stack that made it, run pulumi up on that one first.';
+  'If the state is in another backend or in a backup, get it back: see "Lost state" in docs/guides/operations.md. If you renamed the stack that made it, run pulumi up on that one first.';
 
 export interface Search {
   /** What would be made twice, such as "bucket". */

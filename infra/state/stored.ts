@@ -45,13 +45,13 @@ export interface Stored {
 }
 
 /** For an output that is known in previews too. */
-export function known<Value>(output: pulumi.Output<Value>): Promise<Value> {
+export function whenKnown<Value>(output: pulumi.Output<Value>): Promise<Value> {
   return new Promise((resolve) => output.apply(resolve));
 }
 
 /** As `dependsOn`, this waits for the resource's step to end, and stores no dependency on it. */
 export const after = (resource: pulumi.Resource | undefined): Promise<pulumi.Resource[]> =>
-  resource ? known(resource.urn).then(() => []) : Promise.resolve([]);
+  resource ? whenKnown(resource.urn).then(() => []) : Promise.resolve([]);
 
 const nameIn = (urn: string): string => urn.split("::").slice(3).join("::");
 
@@ -62,7 +62,7 @@ export async function readStored(
 ): Promise<Stored> {
   const [current, formerly, resources] = await Promise.all([
     // The root is no part of a URN, even where it is given as the parent.
-    known(pulumi.createUrn(name, type, parent)).then((urn) => urn.replace("pulumi:pulumi:Stack$", "")),
+    whenKnown(pulumi.createUrn(name, type, parent)).then((urn) => urn.replace("pulumi:pulumi:Stack$", "")),
     Promise.all(aliases.map((alias) => formerName(alias, name))),
     readState(),
   ]);

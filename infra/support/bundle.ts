@@ -1,5 +1,5 @@
 import { build } from "esbuild";
-import { projectPath } from "./project.ts";
+import { packagePath } from "./project.ts";
 
 /**
  * One script from a source file of this package, for code that runs outside the program.
@@ -8,7 +8,7 @@ import { projectPath } from "./project.ts";
  */
 export async function bundle(entry: string, format: "cjs" | "esm" = "cjs"): Promise<string> {
   const { outputFiles } = await build({
-    entryPoints: [projectPath(entry)],
+    entryPoints: [packagePath(entry)],
     bundle: true,
     platform: "node",
     format,

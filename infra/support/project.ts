@@ -1,18 +1,23 @@
+// The package and the user's project are one folder in a clone, and two in a project that installs the package.
 import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** The project's name until a user gives it their own. */
 export const TEMPLATE_NAME = "shoestring-infra";
 
-// The builds put this file at other depths.
-function rootAbove(folder: URL): URL {
-  const parent = new URL("../", folder);
-  return existsSync(new URL("package.json", folder)) || parent.href === folder.href ? folder : rootAbove(parent);
+function nearestWith(file: string, folder: string): string | undefined {
+  if (existsSync(join(folder, file))) return folder;
+  return dirname(folder) === folder ? undefined : nearestWith(file, dirname(folder));
 }
 
-const ROOT = rootAbove(new URL("../../", import.meta.url));
+// The build puts this file at another depth.
+const PACKAGE = nearestWith("package.json", dirname(fileURLToPath(import.meta.url))) ?? ".";
 
-/** A path inside this checkout or installed package. */
-export function projectPath(relative = "."): string {
-  return fileURLToPath(new URL(relative, ROOT));
+/** One of our own files, in a clone or in the installed package. */
+export const packagePath = (relative = ""): string => join(PACKAGE, "/", relative);
+
+/** One of the user's files. As for Pulumi, their project is the nearest folder that has a Pulumi.yaml. */
+export function projectPath(relative = ""): string {
+  return join(nearestWith("Pulumi.yaml", process.cwd()) ?? resolve(), "/", relative);
 }

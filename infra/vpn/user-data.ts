@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { projectPath } from "../support/project.ts";
+import { packagePath } from "../support/project.ts";
 import { shellWord } from "../support/text.ts";
 
 /** A change to any of these replaces the server. What can change on a running one is in Parameter Store. */
@@ -45,7 +45,7 @@ function domainOf(region: string): string {
 
 // Comments stay behind: editing one must not replace anybody's server.
 function serverFile(name: string): string {
-  const lines = readFileSync(projectPath(`infra/vpn/server/${name}`), "utf8").split(/\r?\n/);
+  const lines = readFileSync(packagePath(`infra/vpn/server/${name}`), "utf8").split(/\r?\n/);
   return lines.filter((line) => !/^\s*(#(?!!).*)?$/.test(line)).join("\n");
 }
 

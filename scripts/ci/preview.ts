@@ -17,7 +17,7 @@ const TO_MOVE =
 
 function verdictOf(code: number, output: string): string {
   if (code !== 0 && output.includes("no stack named"))
-    return "❌ the shared state has no such stack. Create or move it there, as docs/ci.md says";
+    return "❌ the shared state has no such stack. Create or move it there, as docs/guides/ci.md says";
   if (PULL_REQUEST) return code === 0 ? "preview" : "❌ the preview failed";
   if (code === 0) return "no drift";
   return output.includes("no changes were expected")

@@ -24,9 +24,11 @@ export interface Job {
 export async function planJobs(folder: string, env: NodeJS.ProcessEnv): Promise<{ jobs: Job[]; notices: string[] }> {
   const stacks = stacksIn(folder).filter(kindOf);
   const notices =
-    stacks.length === 0 ? ["There is no stack to preview yet. Commit a Pulumi.STACK.yaml, and see docs/ci.md."] : [];
+    stacks.length === 0
+      ? ["There is no stack to preview yet. Commit a Pulumi.STACK.yaml, and see docs/guides/ci.md."]
+      : [];
   for (const stack of stacksIn(folder).filter((name) => !kindOf(name)))
-    notices.push(`${stack} is not previewed, because its name picks no stack. See docs/config.md.`);
+    notices.push(`${stack} is not previewed, because its name picks no stack. See docs/reference/config.md.`);
   const secret = (name: string): string[] => (env[`HAS_${name}`] === "true" ? [] : [`the secret ${name}`]);
   const variable = (name: string): string[] => (env[name] ? [] : [`the variable ${name}`]);
   // The role wins: keys beside it may be meant for another workflow, and may be able to write.
@@ -54,7 +56,8 @@ export async function planJobs(folder: string, env: NodeJS.ProcessEnv): Promise<
     const awsRegion = aws ? signInRegion(path, backend, byRole) : undefined;
     const secrets = [...(aws && !byRole ? AWS_KEYS : []), ...own];
     if (missing.length === 0) jobs.push({ stack, aws, gcp, awsRegion, secrets });
-    else notices.push(`${stack} is not previewed until the repository has ${missing.join(", ")}. See docs/ci.md.`);
+    else
+      notices.push(`${stack} is not previewed until the repository has ${missing.join(", ")}. See docs/guides/ci.md.`);
   }
   return { jobs, notices };
 }

@@ -3,8 +3,8 @@ import { quote } from "../../infra/support/text.ts";
 import { readStackOutputs } from "../engine/stack-outputs.ts";
 import { writeEnvFile } from "../stacks/mail/env-file.ts";
 import { mailOutputs } from "../stacks/mail/outputs.ts";
+import { clientFolder } from "../support/client-folder.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
-import { folderOf } from "../support/out-folder.ts";
 
 const USAGE = `Usage: npm run mail-client -- SENDER [--stack STACK] [--out FILE]
 Writes a sender's SMTP and API credentials to a file that only you can read, by default out/STACK/SENDER/.env.`;
@@ -33,7 +33,7 @@ await runCommand(async () => {
     );
   }
   const given = out?.replace(/[/\\]$/, "/.env");
-  const target = given ? resolve(process.env.INIT_CWD ?? ".", given) : join(folderOf(stack, name), ".env");
+  const target = given ? resolve(process.env.INIT_CWD ?? ".", given) : join(clientFolder(stack, name), ".env");
   console.log(writeEnvFile(target, sender));
   return 0;
 });

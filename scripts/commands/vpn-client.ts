@@ -9,8 +9,8 @@ import { replaceFiles, writeFiles } from "../stacks/vpn/files.ts";
 import { filesExpire, type VpnOutputs, vpnOutputs } from "../stacks/vpn/outputs.ts";
 import { lookAt } from "../stacks/vpn/power.ts";
 import { QR_BYTES, terminalQrCode } from "../stacks/vpn/qr.ts";
+import { clientFolder } from "../support/client-folder.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
-import { folderOf } from "../support/out-folder.ts";
 
 const USAGE = `Usage: npm run vpn-client -- USER [--stack STACK] [--out FOLDER] [--include RANGES] [--exclude RANGES] [--port PORT]
 Writes a user's connection files, by default to out/STACK/USER, and shows the WireGuard QR code on a terminal.
@@ -75,7 +75,7 @@ await runCommand(async () => {
   const server = vpn && filesExpire(vpn) ? await addressNow(stack, vpn) : client.server;
 
   const files = clientFiles({ ...client, server }, routes);
-  const folder = out ? resolve(process.env.INIT_CWD ?? ".", out) : folderOf(stack, user);
+  const folder = out ? resolve(process.env.INIT_CWD ?? ".", out) : clientFolder(stack, user);
   if (out) writeFiles(folder, files);
   else replaceFiles(folder, files, routes);
   for (const name of Object.keys(files)) console.log(join(folder, name));

@@ -9,8 +9,8 @@ import { type VpnOutputs, vpnOutputs } from "../stacks/vpn/outputs.ts";
 import { start, status, stop } from "../stacks/vpn/power.ts";
 import { openRecord } from "../stacks/vpn/record.ts";
 import { Server } from "../stacks/vpn/server.ts";
+import { clientFolder } from "../support/client-folder.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
-import { folderOf } from "../support/out-folder.ts";
 import { unqualified } from "../support/stack-file.ts";
 
 const USAGE = `Usage: npm run vpn -- start|stop|status [--stack STACK]
@@ -36,7 +36,7 @@ async function redirection(
   return async (address) => {
     faults.push(...rewriteFiles(stack, clients, address));
     console.log(
-      `The address changes at each start, so the client files in ${folderOf(stack)} were written again. Import them on each device, or put ${address} in its Endpoint.`,
+      `The address changes at each start, so the client files in ${clientFolder(stack)} were written again. Import them on each device, or put ${address} in its Endpoint.`,
     );
   };
 }

@@ -4,14 +4,14 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { SemVer, valid } from "semver";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { firstLineOf, messageOf } from "../../infra/support/text.ts";
 import { cacheFolder } from "../support/cache.ts";
 import { Failure } from "../support/command.ts";
 import { writeExecutable } from "../support/executable.ts";
 import { run, withProgress } from "../support/process.ts";
 
-const VERSION: string = JSON.parse(readFileSync(projectPath("package.json"), "utf8")).devDependencies["@pulumi/pulumi"];
+const VERSION: string = JSON.parse(readFileSync(packagePath("package.json"), "utf8")).devDependencies["@pulumi/pulumi"];
 
 export async function findEngine(): Promise<string> {
   if (await isUsable("pulumi")) return "pulumi";
@@ -86,7 +86,7 @@ const HOST_SCRIPT = "thin-host.cjs";
 
 /** An engine built from source has no Node language host. It looks for one beside itself. */
 async function addThinHost(bin: string): Promise<void> {
-  const entryPoints = [projectPath("scripts/engine/language-host.ts")];
+  const entryPoints = [packagePath("scripts/engine/language-host.ts")];
   const { outputFiles } = await build({
     entryPoints,
     bundle: true,

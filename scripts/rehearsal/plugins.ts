@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { buildSync } from "esbuild";
 import { z } from "zod";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath, projectPath } from "../../infra/support/project.ts";
 
 const names = z.record(z.string(), z.string()).optional();
 const manifest = z.object({ dependencies: names, devDependencies: names });
@@ -35,7 +35,7 @@ let bundled: string | undefined;
 /** The stand-in provider as one file. That starts in half the time, and each run starts one for each provider. */
 export function standInProgram(): string {
   bundled ??= buildSync({
-    entryPoints: [projectPath("scripts/rehearsal/stand-ins/provider.ts")],
+    entryPoints: [packagePath("scripts/rehearsal/stand-ins/provider.ts")],
     bundle: true,
     platform: "node",
     format: "esm",

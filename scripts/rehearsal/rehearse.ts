@@ -15,7 +15,7 @@ export interface Audience {
   signal: AbortSignal;
 }
 
-export const folderOf = (stack: string): string => `out/rehearsal/${stack}`;
+export const rehearsalFolder = (stack: string): string => `out/rehearsal/${stack}`;
 
 /** "5 created" from the totals that end Pulumi's output. */
 const totalsIn = (output: string): string =>
@@ -27,7 +27,7 @@ const totalsIn = (output: string): string =>
 export async function rehearse(engine: string, { stack, path }: StackFile, audience: Audience): Promise<string[]> {
   const sandbox = new Sandbox(engine);
   sandbox.hurry();
-  const folder = projectPath(folderOf(stack));
+  const folder = projectPath(rehearsalFolder(stack));
   let log = "";
   const record = (text: string): void => {
     log += text;

@@ -12,7 +12,7 @@ import {
   splitNamespace,
 } from "../../infra/config/raw.ts";
 import { kindOf } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath, projectPath } from "../../infra/support/project.ts";
 import { shellWord } from "../../infra/support/text.ts";
 import { toolsOf } from "../stacks/index.ts";
 import type { Configured, RunningStandIns } from "../stacks/tools.ts";
@@ -82,7 +82,7 @@ export class Sandbox {
   /** Makes runs shorter than a user's, so not for a benchmark of those. */
   hurry(): void {
     // For the dynamic providers, which Pulumi.yaml's nodeargs do not reach.
-    this.env.NODE_OPTIONS = `--require=${JSON.stringify(projectPath("scripts/bootstrap/defer-sdk-tools.cjs"))}`;
+    this.env.NODE_OPTIONS = `--require=${JSON.stringify(packagePath("scripts/bootstrap/defer-sdk-tools.cjs"))}`;
     // The engine's runs are short, and collecting garbage less often saves a quarter of its start-up.
     this.env.GOGC = "400";
   }

@@ -2,7 +2,7 @@
 import { availableParallelism } from "node:os";
 import { Failure } from "../support/command.ts";
 import type { StackFile } from "../support/stack-file.ts";
-import { folderOf, rehearse } from "./rehearse.ts";
+import { rehearsalFolder, rehearse } from "./rehearse.ts";
 
 /**
  * Starts them in order, and gives the files that each wrote, by stack.
@@ -35,7 +35,7 @@ export async function rehearseAll(
       written.set(stack, await rehearse(engine, file, { signal, transcript, progress }));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      const verdict = `The rehearsal failed for ${stack}. Its whole log is ${folderOf(stack)}/pulumi.log.`;
+      const verdict = `The rehearsal failed for ${stack}. Its whole log is ${rehearsalFolder(stack)}/pulumi.log.`;
       failures.push(`\n${stack}: ${error.message.trim()}\n\n${verdict}`);
     }
   }

@@ -2,13 +2,13 @@
 import { ConfigCommands } from "../../infra/config/commands.ts";
 import { entriesOf } from "../../infra/config/raw.ts";
 import { kindOf } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { plural } from "../../infra/support/text.ts";
 import { toolsOf } from "../stacks/index.ts";
 import { projectName } from "../support/project-file.ts";
 import { readStackFile, type StackFile } from "../support/stack-file.ts";
 import type { Report } from "./check.ts";
-import { folderOf } from "./rehearse.ts";
+import { rehearsalFolder } from "./rehearse.ts";
 
 const MAX_NAMES = 5;
 
@@ -17,11 +17,11 @@ export function summaryOf({ stack, usdPerMonth, costIncomplete, warnings }: Repo
   const names = [...new Set(written.map((path) => path.replace(/\/.*/, "/")))];
   const shown = names.length > MAX_NAMES ? [...names.slice(0, MAX_NAMES), "..."] : names;
   const warned = warnings.length > 0 ? `, ${plural(warnings.length, "warning")}` : "";
-  return `  ${stack}: about $${usdPerMonth.toFixed(2)} a month${costIncomplete ? " (incomplete)" : ""}${warned}\n    open ${folderOf(stack)}/: ${[...shown, "pulumi.log"].join(", ")}`;
+  return `  ${stack}: about $${usdPerMonth.toFixed(2)} a month${costIncomplete ? " (incomplete)" : ""}${warned}\n    open ${rehearsalFolder(stack)}/: ${[...shown, "pulumi.log"].join(", ")}`;
 }
 
 function commandsFor({ stack, path }: StackFile): string[] {
-  if (!path.startsWith(projectPath("examples/"))) return [`pulumi stack select --create ${stack}`];
+  if (!path.startsWith(packagePath("examples/"))) return [`pulumi stack select --create ${stack}`];
   const config = new ConfigCommands(projectName(), []);
   const settings = [...entriesOf(readStackFile(path))].map(([key, { value, encrypted }]) =>
     encrypted ? config.askSecret(key) : config.set(key, value),
@@ -38,7 +38,7 @@ export async function nextSteps(engine: string, [first, second]: StackFile[]): P
     "To see each stack's resources, warnings and cost, run: npm run check",
     "",
     `To deploy ${first.stack} for real, you need ${install}${(await toolsOf(first.stack)).credentials}.`,
-    `Then run this, with your own values (docs/${kindOf(first.stack)}.md has all the settings):`,
+    `Then run this, with your own values (docs/stacks/${kindOf(first.stack)}.md has all the settings):`,
     ...commands.map((command) => `  ${command}`),
     ...(second ? ["", `For another stack's commands, name it: npm start -- ${second.stack}`] : []),
   ].join("\n");

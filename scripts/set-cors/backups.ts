@@ -11,7 +11,7 @@ import { writePrivateFile } from "../support/private-file.ts";
 
 const VERSION = 1;
 
-function folderOf(endpoint: string, bucket: string): string {
+function backupFolder(endpoint: string, bucket: string): string {
   const key = createHash("sha256").update(`${endpoint}\n${bucket}`).digest("hex").slice(0, 16);
   const state = process.env.XDG_STATE_HOME || join(homedir(), ".local", "state");
   return join(state, "set-cors", `${bucket.replace(/[^\w.-]/g, "_").slice(0, 63)}-${key}`);
@@ -27,7 +27,7 @@ function backupsIn(folder: string): string[] {
 
 /** Saved as unsure, so that it is right however the write ends, even if the process is killed. */
 export function saveBackup(endpoint: string, bucket: string, rules: CorsRule[]): string {
-  const folder = folderOf(endpoint, bucket);
+  const folder = backupFolder(endpoint, bucket);
   try {
     const path = join(folder, `${Number.parseInt(backupsIn(folder)[0] ?? "0", 10) + 1}.unsure.json`);
     writePrivateFile(
@@ -64,7 +64,7 @@ export interface Backup {
 
 /** Newest first. */
 export function backupFiles(endpoint: string, bucket: string): BackupFile[] {
-  const folder = folderOf(endpoint, bucket);
+  const folder = backupFolder(endpoint, bucket);
   return backupsIn(folder).map((name) => ({
     number: Number.parseInt(name, 10),
     path: join(folder, name),

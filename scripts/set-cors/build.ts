@@ -4,11 +4,11 @@ import { basename, resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { type BuildOptions, build, type Plugin } from "esbuild";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { writeExecutable } from "../support/executable.ts";
 
-const FOLDER = projectPath("scripts/set-cors");
-const { version } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
+const FOLDER = packagePath("scripts/set-cors");
+const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
 
 // Each gets a file of its own, which is read only for a command that needs it.
 const LIBRARIES = ["./sdk.ts", "yaml", "jsonc-parser", "@rgrove/parse-xml", "http-proxy-agent", "https-proxy-agent"];
@@ -31,10 +31,10 @@ const splitOff = (entry: string): Plugin => ({
 const bundled = new Set<string | undefined>();
 
 function licenceOf(folder: string): string {
-  const files = readdirSync(projectPath(folder)).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+  const files = readdirSync(packagePath(folder)).filter((file) => /^(licen[cs]e|notice)/i.test(file));
   return [
     `== ${folder.replace(/.*node_modules\//, "")}`,
-    ...files.map((file) => readFileSync(projectPath(`${folder}/${file}`), "utf8")),
+    ...files.map((file) => readFileSync(packagePath(`${folder}/${file}`), "utf8")),
   ].join("\n");
 }
 
@@ -64,8 +64,8 @@ async function writePart(entry: string, options?: BuildOptions): Promise<void> {
   setFlagsFromString("--no-lazy");
   const script = new Script(source);
   setFlagsFromString("--lazy");
-  writeExecutable(projectPath(`dist/set-cors/${fileOf(entry)}`), source);
-  writeExecutable(projectPath(`dist/set-cors/${fileOf(entry)}.bytecode`), script.createCachedData());
+  writeExecutable(packagePath(`dist/set-cors/${fileOf(entry)}`), source);
+  writeExecutable(packagePath(`dist/set-cors/${fileOf(entry)}.bytecode`), script.createCachedData());
 }
 
 await Promise.all([
@@ -73,6 +73,6 @@ await Promise.all([
   ...COMMANDS.map((part) => writePart(part, { plugins: [splitOff(part)] })),
   writePart("./main.ts", { plugins: [splitOff("./main.ts")], define: { PACKAGE_VERSION: JSON.stringify(version) } }),
 ]);
-writeExecutable(projectPath("dist/set-cors/set-cors.cjs"), `#!/usr/bin/env node\n${await bundle("./launcher.ts")}`);
+writeExecutable(packagePath("dist/set-cors/set-cors.cjs"), `#!/usr/bin/env node\n${await bundle("./launcher.ts")}`);
 const packages = [...bundled].filter((folder) => folder !== undefined).sort();
-writeFileSync(projectPath("dist/set-cors/THIRD-PARTY-LICENSES"), packages.map(licenceOf).join("\n"));
+writeFileSync(packagePath("dist/set-cors/THIRD-PARTY-LICENSES"), packages.map(licenceOf).join("\n"));

@@ -4,7 +4,7 @@ import { basename, dirname, resolve } from "node:path";
 import type { RawConfig } from "../../infra/config/raw.ts";
 import { sizeOf } from "../../infra/config/size.ts";
 import { KINDS } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath, projectPath } from "../../infra/support/project.ts";
 import { isRecord } from "../../infra/support/records.ts";
 import { projectName } from "./project-file.ts";
 import { parseYaml } from "./yaml-file.ts";
@@ -38,7 +38,7 @@ export function findStackFiles(wanted: string[]): StackFile[] {
   return [...new Set(wanted.length > 0 ? wanted : own.length > 0 ? own : KINDS)].map((stack) => {
     const named = stackNameOf(stack);
     if (named) return { stack: named, path: resolve(process.env.INIT_CWD ?? ".", stack) };
-    const [path, example] = [projectPath(`Pulumi.${stack}.yaml`), projectPath(`examples/Pulumi.${stack}.yaml`)];
+    const [path, example] = [projectPath(`Pulumi.${stack}.yaml`), packagePath(`examples/Pulumi.${stack}.yaml`)];
     return { stack, path: !existsSync(path) && existsSync(example) ? example : path };
   });
 }

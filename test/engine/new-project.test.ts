@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { KINDS } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { Sandbox } from "../../scripts/rehearsal/sandbox.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { run } from "../../scripts/support/process.ts";
@@ -27,21 +27,21 @@ onEngine("a project from pulumi new", () => {
   beforeAll(async () => {
     sandbox = new Sandbox(engine);
     const template = join(sandbox.folder, "template");
-    cpSync(projectPath(), template, {
+    cpSync(packagePath(), template, {
       recursive: true,
-      filter: (path) => !NOT_IN_A_CLONE.test(path.slice(projectPath().length)),
+      filter: (path) => !NOT_IN_A_CLONE.test(path.slice(packagePath().length)),
     });
     cwd = join(sandbox.folder, "theirs");
     mkdirSync(cwd);
     await type(`pulumi new ${template} --name my-infra --yes --generate-only`);
     // In place of the install, which would need a registry.
-    symlinkSync(projectPath("node_modules"), join(cwd, "node_modules"));
+    symlinkSync(packagePath("node_modules"), join(cwd, "node_modules"));
   });
   afterAll(() => sandbox.dispose());
 
   test.each(KINDS)("%s gets through check, up and a second up", async (kind) => {
     await sandbox.startStandIns(kind, () => undefined);
-    const commands = /```sh\n([\s\S]*?)```/.exec(readFileSync(join(cwd, `docs/${kind}.md`), "utf8"))[1];
+    const commands = /```sh\n([\s\S]*?)```/.exec(readFileSync(join(cwd, `docs/stacks/${kind}.md`), "utf8"))[1];
     for (const [line] of commands.matchAll(/^pulumi (stack init|config set) .*/gm)) await type(line);
     expect(readFileSync(join(cwd, `Pulumi.${kind}.yaml`), "utf8")).toContain("my-infra:");
     expect(await check(kind)).toMatchObject({ problems: [], file: `Pulumi.${kind}.yaml` });
@@ -82,7 +82,7 @@ onEngine("a project from pulumi new", () => {
 
   test("a resource of one's own, added as the docs say, is checked, rehearsed and deployed", async () => {
     const path = join(cwd, "infra/cors/stack.ts");
-    const [, added] = /```ts\n([\s\S]*?)```/.exec(readFileSync(join(cwd, "docs/own-project.md"), "utf8"));
+    const [, added] = /```ts\n([\s\S]*?)```/.exec(readFileSync(join(cwd, "docs/guides/own-project.md"), "utf8"));
     writeFileSync(path, readFileSync(path, "utf8").replace("      return { bucket", `${added}$&`));
     await type("pulumi config set --stack cors mine:parameter /app/bucket");
     expect((await check("cors")).resources).toContainEqual(expect.objectContaining({ name: "bucket-name" }));

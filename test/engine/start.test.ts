@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "no
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { KINDS } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { engine, onEngine } from "../support/deployment.ts";
 import { runScript, scratchFile, scratchFolder } from "../support/scripts.ts";
 
@@ -13,7 +13,7 @@ onEngine("npm start", () => {
     writeFileSync(join(bin, "pulumi-resource-aws"), `#!/bin/sh\ntouch ${home}/real-provider-ran\n`, { mode: 0o755 });
     const content = "encryptionsalt: v1:theirs\nconfig:\n  aws:region: eu-west-1\n  shoestring-infra:users: desk\n";
     const file = scratchFile("Pulumi.vpn.under-test.yaml", content);
-    const out = projectPath("out/rehearsal/vpn.under-test");
+    const out = packagePath("out/rehearsal/vpn.under-test");
     onTestFinished(() => rmSync(out, { recursive: true, force: true }));
 
     const { code, output } = await runScript("start", [file], {
@@ -49,7 +49,7 @@ onEngine("npm start", () => {
       names.split(", ").map((name) => folder + name),
     );
     expect(named).toContain("out/rehearsal/build-secrets/cloudbuild.yaml");
-    expect(named.filter((path) => !existsSync(projectPath(path)))).toEqual([]);
+    expect(named.filter((path) => !existsSync(packagePath(path)))).toEqual([]);
   });
 
   test("shows Pulumi's output with --verbose, and for a step that fails", async () => {
@@ -57,7 +57,7 @@ onEngine("npm start", () => {
       "Pulumi.cors.under-test.yaml",
       "config: {aws:region: us-east-1, origins: https://a.example}",
     );
-    onTestFinished(() => rmSync(projectPath("out/rehearsal/cors.under-test"), { recursive: true, force: true }));
+    onTestFinished(() => rmSync(packagePath("out/rehearsal/cors.under-test"), { recursive: true, force: true }));
     expect((await runScript("start", [file, "--verbose"], onPath)).output).toContain("cors-bucket created");
 
     const bin = scratchFolder();

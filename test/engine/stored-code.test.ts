@@ -1,7 +1,7 @@
 import { appendFileSync, cpSync, readFileSync, unlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { deployment, onEngine } from "../support/deployment.ts";
 import { ON_GOOGLE } from "../support/zone.ts";
 
@@ -15,7 +15,7 @@ onEngine.each([
   const site = deployment("site", changes, ({ project }) => {
     for (const entry of ["infra", "package.json"]) {
       unlinkSync(join(project, entry));
-      cpSync(projectPath(entry), join(project, entry), { recursive: true });
+      cpSync(packagePath(entry), join(project, entry), { recursive: true });
     }
     const manifest = join(project, "package.json");
     writeFileSync(manifest, JSON.stringify({ ...JSON.parse(readFileSync(manifest, "utf8")), name: "mine" }));

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, w
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { Sandbox } from "../../scripts/rehearsal/sandbox.ts";
 import { run } from "../../scripts/support/process.ts";
 import { engine } from "../support/deployment.ts";
@@ -16,13 +16,13 @@ async function must(cwd, command, args, input) {
 
 const SOURCES = {
   "the packed archive": async (folder) => {
-    await must(projectPath(), "npm", ["pack", "--pack-destination", folder]);
+    await must(packagePath(), "npm", ["pack", "--pack-destination", folder]);
     return join(
       folder,
       readdirSync(folder).find((name) => name.endsWith(".tgz")),
     );
   },
-  "a git URL": async () => `git+file://${projectPath()}`,
+  "a git URL": async () => `git+file://${packagePath()}`,
 };
 
 const SITE = '{ domain: "example.com", netlifySite: "my-site"';
@@ -75,7 +75,7 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     for (const name of names) {
       const path = join(folder, "node_modules", name);
       mkdirSync(dirname(path), { recursive: true });
-      symlinkSync(projectPath(`node_modules/${name}`), path);
+      symlinkSync(packagePath(`node_modules/${name}`), path);
       onTestFinished(() => rmSync(path));
     }
   }
@@ -93,7 +93,7 @@ console.log(JSON.stringify({ usdPerMonth, resources, ok, files: Object.keys(desk
 export const wrong = () => check("vpm", {});`,
     );
     const flags = ["--ignoreConfig", "--strict", "--skipLibCheck", "--module", "nodenext", "--types", "node"];
-    await must(folder, projectPath("node_modules/.bin/tsc"), [...flags, "tools.mts"]);
+    await must(folder, packagePath("node_modules/.bin/tsc"), [...flags, "tools.mts"]);
     expect(JSON.parse(await must(folder, process.execPath, ["tools.mjs"]))).toMatchObject({
       usdPerMonth: 11.88,
       resources: expect.arrayContaining([expect.objectContaining({ name: "vpn-user-desk" })]),
@@ -127,7 +127,7 @@ new ${component}("Their_Component", ${args});
 // @ts-expect-error The control: the arguments do have types.
 export const wrong: ConstructorParameters<typeof ${component}>[1] = { nonsense: pulumi.getStack() };`,
       );
-      await must(folder, projectPath("node_modules/.bin/tsc"), ["--noEmit"]);
+      await must(folder, packagePath("node_modules/.bin/tsc"), ["--noEmit"]);
       const options = { cwd: folder, env: { PULUMI_NODEJS_TRANSPILE_ONLY: "true" } };
       await sandbox.pulumi(["stack", "init", "dev"], options);
       expect((await sandbox.pulumi(["preview"], options)).output).toMatch(new RegExp(`:${planned} .* create`));

@@ -2,7 +2,7 @@ import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { SNS } from "@aws-sdk/client-sns";
 import { expect, test } from "vitest";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { run } from "../../scripts/support/process.ts";
 import { testCycle } from "../support/cycle.ts";
 import { mailDeployment } from "../support/mail/deployment.ts";
@@ -11,7 +11,7 @@ import { addGoogleWorkspace, isStacks, theirsIn } from "../support/mail/zones.ts
 import { SIGNING_ZONE } from "../support/providers/ses-api.ts";
 import { onRealProviders } from "../support/real-providers.ts";
 
-const EXAMPLES = [...readFileSync(projectPath("docs/mail.md"), "utf8").matchAll(/```js\n([\s\S]*?)```/g)];
+const EXAMPLES = [...readFileSync(packagePath("docs/stacks/mail.md"), "utf8").matchAll(/```js\n([\s\S]*?)```/g)];
 
 onRealProviders("mail on real provider code, in a zone with Google Workspace's records", () => {
   let workspace = "";

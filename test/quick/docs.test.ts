@@ -3,10 +3,10 @@ import { expect, test } from "vitest";
 import { entriesOf } from "../../infra/config/raw.ts";
 import { ownValues } from "../../infra/config/stack-config.ts";
 import { KINDS, loadStack, stackOf } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { exampleConfig, planOf } from "../support/config.ts";
 
-const pageOf = (kind) => readFileSync(projectPath(`docs/${kind}.md`), "utf8");
+const pageOf = (kind) => readFileSync(packagePath(`docs/stacks/${kind}.md`), "utf8");
 
 test.each(KINDS)("the config table of %s has the schema's keys and defaults", async (kind) => {
   const table = /^\| Key \| Default.*\n.*\n((?:\|.*\n)+)/m.exec(pageOf(kind))[1];

@@ -2,7 +2,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { writeExecutable } from "../../scripts/support/executable.ts";
 import { run } from "../../scripts/support/process.ts";
 import { scratchFolder } from "../support/scripts.ts";
@@ -50,7 +50,7 @@ function checkout(folder = scratchFolder()) {
 
 function clone() {
   const made = checkout();
-  cpSync(projectPath("scripts/bootstrap"), join(made.folder, "scripts/bootstrap"), { recursive: true });
+  cpSync(packagePath("scripts/bootstrap"), join(made.folder, "scripts/bootstrap"), { recursive: true });
   mkdirSync(join(made.folder, "infra"));
   writeFileSync(join(made.folder, "package.json"), '{ "type": "module" }');
   writeExecutable(join(made.folder, "bin/npm"), NPM);

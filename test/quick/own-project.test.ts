@@ -4,7 +4,7 @@ import { join } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
 import { expect, test } from "vitest";
 import { loadStack } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { checkStacks } from "../../scripts/rehearsal/check.ts";
 import { runOnMocks } from "../../scripts/rehearsal/on-mocks.ts";
 import { projectName } from "../../scripts/support/project-file.ts";
@@ -105,9 +105,9 @@ test.each(["", "runtime: nodejs", "name: two words", "name: [", "- name"])(
 
 test("no file holds what `pulumi new` would replace", () => {
   const files = ["infra", "scripts", "test", "bench", "docs", "examples", ".github"]
-    .flatMap((folder) => readdirSync(projectPath(folder), { recursive: true, withFileTypes: true }))
+    .flatMap((folder) => readdirSync(packagePath(folder), { recursive: true, withFileTypes: true }))
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
-  expect(files).toContain(projectPath("infra/main.ts"));
+  expect(files).toContain(packagePath("infra/main.ts"));
   expect(files.filter((file) => /\$\{(PROJECT|DESCRIPTION)\}/.test(readFileSync(file, "utf8")))).toEqual([]);
 });

@@ -3,15 +3,15 @@ import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { KINDS } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { toolsOf } from "../../scripts/stacks/index.ts";
 import { EXPLAINED, POLICY_DENIAL } from "../support/aws-denial.ts";
 import { lacksOldCommit, OLD_COMMIT } from "../support/old-infra.ts";
 import { repository } from "../support/workflow.ts";
 
-const WORKFLOW = readFileSync(projectPath(".github/workflows/stacks.yml"), "utf8");
+const WORKFLOW = readFileSync(packagePath(".github/workflows/stacks.yml"), "utf8");
 const EXAMPLES = Object.fromEntries(
-  KINDS.map((kind) => [kind, readFileSync(projectPath(`examples/Pulumi.${kind}.yaml`), "utf8")]),
+  KINDS.map((kind) => [kind, readFileSync(packagePath(`examples/Pulumi.${kind}.yaml`), "utf8")]),
 );
 
 const KEYS = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"];
@@ -72,7 +72,7 @@ test.each([
 describe.skipIf(lacksOldCommit())(`a copy of the workflows of ${OLD_COMMIT}`, () => {
   const old = (name) =>
     execFileSync("git", ["show", `${OLD_COMMIT}:.github/workflows/${name}.yml`], {
-      cwd: projectPath(),
+      cwd: packagePath(),
       encoding: "utf8",
     });
 
@@ -100,7 +100,7 @@ describe.skipIf(lacksOldCommit())(`a copy of the workflows of ${OLD_COMMIT}`, ()
   });
 
   test("finds the npm scripts that it runs", () => {
-    const { scripts } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
+    const { scripts } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
     const wanted = old("test").match(/(?<=npm run )\S+|(?<=npm )test/g);
     expect(Object.keys(scripts)).toEqual(expect.arrayContaining(wanted));
   });

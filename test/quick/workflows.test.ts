@@ -3,16 +3,16 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { KINDS } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { signInRegion } from "../../scripts/ci/aws-region.ts";
 import { formatComment } from "../../scripts/ci/comment.ts";
 import { planJobs } from "../../scripts/ci/readiness.ts";
 import { scratchFile, scratchFolder } from "../support/scripts.ts";
 
-test.each(readdirSync(projectPath(".github/workflows")))(
+test.each(readdirSync(packagePath(".github/workflows")))(
   "%s puts no expression in a shell line, and never runs a fork's code with secrets",
   (name) => {
-    const text = readFileSync(projectPath(`.github/workflows/${name}`), "utf8");
+    const text = readFileSync(packagePath(`.github/workflows/${name}`), "utf8");
     const { on, jobs, permissions } = parse(text);
     const lines = Object.values(jobs).flatMap(({ steps = [] }) => steps.flatMap((step) => step.run ?? []));
     expect(lines.filter((line) => /\$\{\{|\n/.test(line))).toEqual([]);
@@ -94,10 +94,10 @@ test.each([
 });
 
 test("no workflow names the package, the project or a kind of stack", () => {
-  const { name } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
+  const { name } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
   const names = new RegExp(`\\b(${[name, "shoestring", ...KINDS].join("|")})\\b`);
-  for (const file of readdirSync(projectPath(".github/workflows")))
-    expect(readFileSync(projectPath(`.github/workflows/${file}`), "utf8")).not.toMatch(names);
+  for (const file of readdirSync(packagePath(".github/workflows")))
+    expect(readFileSync(packagePath(`.github/workflows/${file}`), "utf8")).not.toMatch(names);
 });
 
 test("a comment fits GitHub's limit, keeps the end, and holds its output as code", () => {

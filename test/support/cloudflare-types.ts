@@ -2,7 +2,7 @@
 import { symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import Cloudflare from "cloudflare";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { partsOf } from "../../scripts/rehearsal/stand-ins/cloudflare-workers.ts";
 import { run } from "../../scripts/support/process.ts";
 import { scratchFile } from "./scripts.ts";
@@ -95,9 +95,9 @@ async function statementFor({ method, url, body }) {
 export async function compile(statements) {
   const lines = ['import Cloudflare from "cloudflare"; const client = new Cloudflare();', ...statements];
   const cwd = dirname(scratchFile("check.mts", lines.join("\n")));
-  symlinkSync(projectPath("node_modules"), join(cwd, "node_modules"));
+  symlinkSync(packagePath("node_modules"), join(cwd, "node_modules"));
   const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "check.mts"];
-  const { code, output } = await run(projectPath("node_modules/.bin/tsc"), flags, { cwd });
+  const { code, output } = await run(packagePath("node_modules/.bin/tsc"), flags, { cwd });
   const errors = [...output.matchAll(/^check\.mts\((\d+),.*/gm)].map(([error, line]) => `${error} ${lines[line - 1]}`);
   return code === 0 || errors.length > 0 ? errors : [output];
 }

@@ -1,11 +1,11 @@
 import { kindOf, loadStack } from "../../infra/stacks.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { runOnMocks } from "../../scripts/rehearsal/on-mocks.ts";
 import { readStackFile } from "../../scripts/support/stack-file.ts";
 
 /** The example's config with `changes`. `{ secret }` is an encrypted value, and undefined removes a key. */
 export function exampleConfig(stack, changes = {}) {
-  const { project, values, secretKeys } = readStackFile(projectPath(`examples/Pulumi.${kindOf(stack)}.yaml`));
+  const { project, values, secretKeys } = readStackFile(packagePath(`examples/Pulumi.${kindOf(stack)}.yaml`));
   // As `pulumi config set` would have written them, whatever this project is named.
   const own = (key) => key.replace(/^shoestring-infra:/, `${project}:`);
   const entries = Object.entries(values).map(([key, value]) => [own(key), value]);

@@ -5,10 +5,10 @@ import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { run } from "../../scripts/support/process.ts";
 
-const SOURCE = projectPath("test/support/frameworks");
+const SOURCE = packagePath("test/support/frameworks");
 const env = {
   ...process.env,
   NODE_ENV: "production",

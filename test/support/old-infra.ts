@@ -2,13 +2,13 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, rmSync, symlinkSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 
 /** The releases, which stored formats 1 and 2. */
 export const RELEASES = ["82263a0", "de974b5"];
 export const [OLD_COMMIT] = RELEASES;
 
-const git = (...args) => spawnSync("git", args, { cwd: projectPath(), maxBuffer: 1 << 26 });
+const git = (...args) => spawnSync("git", args, { cwd: packagePath(), maxBuffer: 1 << 26 });
 
 /** For `skipIf`. A shallow clone or a source archive has no history. */
 export function lacksOldCommit() {
@@ -33,6 +33,6 @@ export async function withOldInfra({ project }, work, commit = OLD_COMMIT) {
     return await work();
   } finally {
     rmSync(infra, { recursive: true });
-    symlinkSync(projectPath("infra"), infra);
+    symlinkSync(packagePath("infra"), infra);
   }
 }

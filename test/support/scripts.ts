@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { run } from "../../scripts/support/process.ts";
 
 export function scratchFolder() {
@@ -18,7 +18,7 @@ export function scratchFile(name, content) {
 }
 
 /** In a sandbox, whose folders are links, the script takes the sandbox for its project. */
-export function runScript(name, args = [], env = {}, cwd = projectPath()) {
+export function runScript(name, args = [], env = {}, cwd = packagePath()) {
   return run(
     process.execPath,
     [
@@ -30,7 +30,7 @@ export function runScript(name, args = [], env = {}, cwd = projectPath()) {
     ],
     {
       cwd,
-      env: { ...process.env, INIT_CWD: projectPath(), ...env },
+      env: { ...process.env, INIT_CWD: packagePath(), ...env },
     },
   );
 }

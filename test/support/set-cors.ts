@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { run } from "../../scripts/support/process.ts";
 import { keysOf } from "./s3-server.ts";
 import { scratchFolder } from "./scripts.ts";
 
-export const COMMAND = projectPath("dist/set-cors/set-cors.cjs");
+export const COMMAND = packagePath("dist/set-cors/set-cors.cjs");
 
 export const hasTerminal = process.platform === "linux" && existsSync("/usr/bin/script");
 

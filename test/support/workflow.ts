@@ -3,12 +3,12 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "nod
 import { delimiter, dirname, join } from "node:path";
 import { expect } from "vitest";
 import { parse } from "yaml";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { writeExecutable } from "../../scripts/support/executable.ts";
 import { run } from "../../scripts/support/process.ts";
 import { scratchFolder } from "./scripts.ts";
 
-const { dependencies, devDependencies } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
+const { dependencies, devDependencies } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
 
 const FUNCTIONS = {
   contains: (all, one) => all.includes(one),
@@ -42,15 +42,15 @@ function stepsOf(job, context) {
 export function repository(stackFiles, pulumi = 'echo "pulumi $*"') {
   const folder = scratchFolder();
   for (const entry of ["infra", "scripts", "package.json"])
-    cpSync(projectPath(entry), join(folder, entry), { recursive: true });
-  const project = readFileSync(projectPath("Pulumi.yaml"), "utf8").replace(/^name: .*/m, "name: theirs");
+    cpSync(packagePath(entry), join(folder, entry), { recursive: true });
+  const project = readFileSync(packagePath("Pulumi.yaml"), "utf8").replace(/^name: .*/m, "name: theirs");
   writeFileSync(join(folder, "Pulumi.yaml"), project);
   for (const [stack, text] of Object.entries(stackFiles)) writeFileSync(join(folder, `Pulumi.${stack}.yaml`), text);
   writeExecutable(join(folder, "bin/pulumi"), `#!/bin/sh\n[ "$1" != version ] || exec echo v99.0.0\n${pulumi}\n`);
   const install = (packages) => {
     for (const name of Object.keys(packages)) {
       mkdirSync(dirname(join(folder, "node_modules", name)), { recursive: true });
-      symlinkSync(projectPath(`node_modules/${name}`), join(folder, "node_modules", name));
+      symlinkSync(packagePath(`node_modules/${name}`), join(folder, "node_modules", name));
     }
   };
   install(dependencies);

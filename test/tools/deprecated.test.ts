@@ -2,7 +2,7 @@
 import { relative } from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { deprecatedUses, programOf } from "../support/deprecated.ts";
 
 const PRELUDE = `import * as aws from "@pulumi/aws";
@@ -60,19 +60,19 @@ const CASES = [
 const FIRST_LINE = PRELUDE.split("\n").length + 1;
 const scratchText = (form) =>
   [PRELUDE, ...CASES.map(([, code]) => `{ ${code.replace(/«(.*?)\|(.*?)»/g, form)} }`)].join("\n");
-const [DIRTY, CLEAN] = [projectPath("test/scratch-deprecated.ts"), projectPath("test/scratch-clean.ts")];
+const [DIRTY, CLEAN] = [packagePath("test/scratch-deprecated.ts"), packagePath("test/scratch-clean.ts")];
 
 // The SDKs' types are large, so the project and the controls share one program.
-const program = programOf(projectPath("tsconfig.json"), { [DIRTY]: scratchText("$1"), [CLEAN]: scratchText("$2") });
+const program = programOf(packagePath("tsconfig.json"), { [DIRTY]: scratchText("$1"), [CLEAN]: scratchText("$2") });
 const inDirty = deprecatedUses(program, [DIRTY]);
 
 test("infra/ and scripts/ use nothing that is deprecated", () => {
   const paths = program.getRootFileNames().filter((path) => ![DIRTY, CLEAN].includes(path));
   expect(paths).toEqual(
-    expect.arrayContaining([projectPath("infra/main.ts"), projectPath("scripts/commands/verify.ts")]),
+    expect.arrayContaining([packagePath("infra/main.ts"), packagePath("scripts/commands/verify.ts")]),
   );
   const uses = deprecatedUses(program, paths).map(
-    ({ file, line, name, advice }) => `${relative(projectPath(), file)}:${line}: ${name} is deprecated. ${advice}`,
+    ({ file, line, name, advice }) => `${relative(packagePath(), file)}:${line}: ${name} is deprecated. ${advice}`,
   );
   expect(uses, uses.join("\n")).toEqual([]);
 });

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { mapValues } from "../../infra/support/records.ts";
 import { standInDecrypt } from "../../scripts/rehearsal/stand-ins/gcp.ts";
 import { digest } from "../../scripts/rehearsal/stand-ins/table.ts";
@@ -24,7 +24,7 @@ async function build(changes, moreDockerfile) {
   const { workspace: cwd, buildah, stored } = await builder();
   writeFileSync(
     join(cwd, "Dockerfile"),
-    `${readFileSync(projectPath("examples/Dockerfile"), "utf8")}RUN --mount=type=secret,id=NPM_TOKEN sha256sum </run/secrets/NPM_TOKEN >/token.sha256\n${moreDockerfile}`,
+    `${readFileSync(packagePath("examples/Dockerfile"), "utf8")}RUN --mount=type=secret,id=NPM_TOKEN sha256sum </run/secrets/NPM_TOKEN >/token.sha256\n${moreDockerfile}`,
   );
   const [command, ...args] = steps[0].args;
   expect(steps).toMatchObject([{ env: ["DOCKER_BUILDKIT=1"], secretEnv: Object.keys(SECRETS) }]);

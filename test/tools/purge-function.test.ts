@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import { functionSource } from "../../infra/site/purge/archive.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { deliveryOf } from "../../scripts/rehearsal/stand-ins/netlify.ts";
 import { startEndpoint } from "../support/endpoints.ts";
 import { HOOK } from "../support/purge-code.ts";
@@ -10,8 +10,8 @@ const source = await functionSource();
 
 test("the archive is reproducible, and names the framework that the tests run", async () => {
   expect(await functionSource()).toEqual(source);
-  expect(source.files["index.js"]).not.toContain(projectPath());
-  const { devDependencies } = JSON.parse(readFileSync(projectPath("package.json"), "utf8"));
+  expect(source.files["index.js"]).not.toContain(packagePath());
+  const { devDependencies } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
   expect(devDependencies).toMatchObject(JSON.parse(source.files["package.json"]).dependencies);
 });
 

@@ -5,7 +5,7 @@ import { signedDelivery } from "../../infra/site/netlify/signed-delivery.ts";
 import { workerScript } from "../../infra/site/purge/cloudflare-worker.ts";
 import { untilReached } from "../../infra/site/purge/endpoint.ts";
 import { STATUS_REQUEST } from "../../infra/site/purge/worker/status.ts";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { deliveryOf } from "../../scripts/rehearsal/stand-ins/netlify.ts";
 import { describeStatus, isFailing, readStatus, untilPurged } from "../../scripts/stacks/site/queue-status.ts";
 import { startEndpoint } from "../support/endpoints.ts";
@@ -56,7 +56,7 @@ const sixInAMinute = (calls) => calls.slice(5).filter((call, index) => timeOf(ca
 test("the script is reproducible", async () => {
   const script = await workerScript();
   expect(await workerScript()).toBe(script);
-  expect(script).not.toContain(projectPath());
+  expect(script).not.toContain(packagePath());
 });
 
 test("100 deploys at once, on the real clock, share a few purges, and the last begins after them all", async () => {

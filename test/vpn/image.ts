@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { projectPath } from "../../infra/support/project.ts";
+import { packagePath } from "../../infra/support/project.ts";
 import { digest } from "../../scripts/rehearsal/stand-ins/table.ts";
 import { cacheFolder } from "../../scripts/support/cache.ts";
 import { run, withProgress } from "../../scripts/support/process.ts";
@@ -10,7 +10,7 @@ import { run, withProgress } from "../../scripts/support/process.ts";
 async function must(command, ...args) {
   const { code, output } = await run(command, args);
   if (code !== 0)
-    throw new Error(`${command} failed. docs/testing.md lists what this test needs.\n${output.slice(-3000)}`);
+    throw new Error(`${command} failed. docs/reference/testing.md lists what this test needs.\n${output.slice(-3000)}`);
 }
 
 /** For `skipIf`. */
@@ -21,7 +21,7 @@ export function lacksQemu() {
 }
 
 export async function image(arch) {
-  const script = projectPath("test/vpn/build-image.sh");
+  const script = packagePath("test/vpn/build-image.sh");
   const disk = join(cacheFolder("vpn-image"), `${digest(readFileSync(script, "utf8")).slice(0, 16)}-${arch}.raw`);
   const asRoot = process.getuid() === 0 ? [] : ["sudo"];
   if (!existsSync(disk))
@@ -32,7 +32,7 @@ export async function image(arch) {
 /** Makes a throw-away `disk.qcow2`, and a `seed.iso` with the harness and `seedFiles`. */
 export async function makeDisks(folder, seedFiles, arch) {
   const seed = join(folder, "seed");
-  cpSync(projectPath("test/vpn/guest"), seed, { recursive: true });
+  cpSync(packagePath("test/vpn/guest"), seed, { recursive: true });
   for (const [name, content] of Object.entries({ "meta-data": "instance-id: test\n", ...seedFiles }))
     writeFileSync(join(seed, name), content);
   await must("genisoimage", "-quiet", "-volid", "cidata", "-joliet", "-rock", "-o", `${seed}.iso`, seed);

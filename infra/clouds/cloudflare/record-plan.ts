@@ -95,7 +95,7 @@ const nameOf = (mark: Mark, owner: Owner): string =>
 export function belongsTo(what: string, other: string, owner: Owner): string {
   const whose =
     other === owner.stack
-      ? `a stack named ${other} whose state this is not: it was renamed, is in another backend or project, or is lost (see "Lost state" in docs/operations.md)`
+      ? `a stack named ${other} whose state this is not: it was renamed, is in another backend or project, or is lost (see "Lost state" in docs/guides/operations.md)`
       : `the stack ${other}`;
   return `${what} belongs to ${whose}. If that stack still exists and has not been updated with this release, do that first, or its destroy would still delete it. To take it over, run: pulumi config set takeOverFrom ${other}`;
 }

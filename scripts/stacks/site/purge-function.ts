@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { z } from "zod";
-import { projectPath } from "../../../infra/support/project.ts";
+import { packagePath } from "../../../infra/support/project.ts";
 import { mapValues } from "../../../infra/support/records.ts";
 import type { StandInAccount } from "../../rehearsal/stand-ins/account.ts";
 import { freePort, type Received, type Reply, serve, until } from "../../support/loopback.ts";
@@ -67,7 +67,7 @@ export async function startFunction(
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
   writeFileSync(join(folder, "on-loopback.cjs"), ON_LOOPBACK);
   const [api, port] = [await serve(cloudflare), await freePort()];
-  const framework = projectPath("node_modules/@google-cloud/functions-framework/build/src/main.js");
+  const framework = packagePath("node_modules/@google-cloud/functions-framework/build/src/main.js");
   const child = spawn(
     process.execPath,
     ["--require=./on-loopback.cjs", framework, `--target=${entryPoint}`, `--port=${port}`],

@@ -101,7 +101,7 @@ function faultInAnswer(status: number, answer: string, { stack, endpoint }: Purg
         found: `HTTP ${status}, and not the ${endpoint}'s answer`,
         fix:
           status === 403 && endpoint === "function"
-            ? "Google's own 403 means that Netlify cannot call it either: see grantPublicAccess in docs/site.md."
+            ? "Google's own 403 means that Netlify cannot call it either: see grantPublicAccess in docs/stacks/site.md."
             : `Read the ${endpoint}'s log. If it is gone or was changed, run: ${refresh}`,
       };
   }

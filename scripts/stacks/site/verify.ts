@@ -112,7 +112,7 @@ function purgeChecks(siteId: string, webhookUrl: string, isWorker: boolean): Che
       name: `the ${endpoint} refuses an unsigned webhook`,
       fix: isWorker
         ? "A new workers.dev address can take minutes to answer. 429 means that the account has used up its Workers requests for the day. Otherwise run: pulumi up --refresh"
-        : "Google's own 403 means that Netlify cannot call it either: see grantPublicAccess in docs/site.md. Otherwise read the function's log.",
+        : "Google's own 403 means that Netlify cannot call it either: see grantPublicAccess in docs/stacks/site.md. Otherwise read the function's log.",
       run: () => expectRefusal(webhookUrl, endpoint),
     },
   ];

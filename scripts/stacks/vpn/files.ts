@@ -4,8 +4,8 @@ import { join, sep } from "node:path";
 import { decodeText, fileErrorOf, firstLineOf } from "../../../infra/support/text.ts";
 import { clientFiles, type VpnClient } from "../../../infra/vpn/profiles.ts";
 import { isSplit, parseRoutes, type Routes } from "../../../infra/vpn/routes.ts";
+import { clientFolder } from "../../support/client-folder.ts";
 import { Failure } from "../../support/command.ts";
-import { folderOf } from "../../support/out-folder.ts";
 import { writePrivateFile } from "../../support/private-file.ts";
 
 /** What `vpn start` writes a split tunnel's files again by. */
@@ -35,7 +35,7 @@ export function replaceFiles(folder: string, files: Record<string, string>, rout
 /** Writes everyone's files for the server's new address. Gives a line for each user that had to be left out. */
 export function rewriteFiles(stack: string, clients: VpnClient[], server: string): string[] {
   return clients.flatMap((client) => {
-    const folder = folderOf(stack, client.user);
+    const folder = clientFolder(stack, client.user);
     const path = join(folder, ROUTES_FILE);
     let routes: Required<Routes>;
     try {

@@ -4,13 +4,13 @@ import { expect, test } from "vitest";
 import { CachedSite } from "../../../infra/site/index.ts";
 import { planHost } from "../../../infra/site/record-plan.ts";
 import { planRules } from "../../../infra/site/rule-plan.ts";
-import { known } from "../../../infra/state/stored.ts";
+import { whenKnown } from "../../../infra/state/stored.ts";
 import { runOnMocks } from "../../../scripts/rehearsal/on-mocks.ts";
 import { planOf, problemsOf } from "../../support/config.ts";
 import { addRecord, addRules, LONG_AGO, NO_PURGE, ON_GOOGLE, theirRule, zoneWith } from "../../support/zone.ts";
 
 const dependsOn = async ({ options }) =>
-  [await known(output(options.dependsOn))].flat().map((other) => other.constructor.name);
+  [await whenKnown(output(options.dependsOn))].flat().map((other) => other.constructor.name);
 
 const ADOPT = { adoptDnsRecords: true };
 const NOW = new Date().toISOString();
@@ -44,7 +44,7 @@ test.each([
   expect(await refusalFor(prepare, args)).toMatch(message);
 });
 
-test("drop takes no rule of another site, and rules of format 1 are known by their hosts", () => {
+test("drop takes no rule of another site, and rules of format 1 are whenKnown by their hosts", () => {
   const rules = [
     { id: "user", ref: "user" },
     { id: "other", ref: "shoestring_cache_other" },

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { projectPath } from "../../../infra/support/project.ts";
+import { packagePath } from "../../../infra/support/project.ts";
 import { run } from "../../../scripts/support/process.ts";
 
 /** Runs lines in a shell, as pasted. Where Pulumi asks, the answer is yes. */
@@ -14,9 +14,9 @@ export async function type({ sandbox, userEnvironment }, lines) {
   return run("bash", ["-e", "-o", "pipefail", "-c", confirmed], options);
 }
 
-/** The commands of a recipe in docs/operations.md, with `words` in place of those in capitals. */
+/** The commands of a recipe in docs/guides/operations.md, with `words` in place of those in capitals. */
 export function recipe(heading, words, index = 0) {
-  const page = readFileSync(projectPath("docs/operations.md"), "utf8");
+  const page = readFileSync(packagePath("docs/guides/operations.md"), "utf8");
   const [, lines] = [...page.slice(page.indexOf(`## ${heading}`)).matchAll(/```sh\n([\s\S]*?)```/g)][index];
   return lines.replace(/\b(STACK|OLD|BACKUP)\b/g, (word) => words[word]);
 }

@@ -1,10 +1,10 @@
 // A plugin from the registries alone: conda-forge's build of Terraform's provider, under Pulumi's bridge.
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { projectPath } from "../../../infra/support/project.ts";
+import { packagePath } from "../../../infra/support/project.ts";
 import { filledOnce, fingerprint, runTool } from "./tools.ts";
 
-const SOURCE = projectPath("test/support/providers/bridge");
+const SOURCE = packagePath("test/support/providers/bridge");
 
 export const TERRAFORM_PROVIDERS = {
   aws: { name: "terraform-provider-aws", version: "6.46.0" },

@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
-import { projectPath } from "../../../infra/support/project.ts";
+import { packagePath } from "../../../infra/support/project.ts";
 import { filledOnce, runTool } from "./tools.ts";
 
 export const MOTO_VERSION = "5.2.7";
@@ -20,8 +20,8 @@ export async function installMoto() {
 }
 
 export async function startMoto(python) {
-  const child = spawn(python, [projectPath("test/support/providers/moto_server.py")], {
-    env: { AWS_EC2_METADATA_DISABLED: "true", MOTO_AMIS_PATH: projectPath("test/support/providers/images.json") },
+  const child = spawn(python, [packagePath("test/support/providers/moto_server.py")], {
+    env: { AWS_EC2_METADATA_DISABLED: "true", MOTO_AMIS_PATH: packagePath("test/support/providers/images.json") },
   });
   let log = "";
   child.stderr.on("data", (text) => {

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { compare, valid } from "semver";
-import { projectPath } from "../../../infra/support/project.ts";
+import { packagePath } from "../../../infra/support/project.ts";
 import { cacheFolder } from "../../../scripts/support/cache.ts";
 import { run, withProgress } from "../../../scripts/support/process.ts";
 
@@ -16,7 +16,7 @@ export const SDKS = {
   time: "@pulumiverse/time",
 };
 
-const manifestOf = (name) => JSON.parse(readFileSync(projectPath(`node_modules/${SDKS[name]}/package.json`), "utf8"));
+const manifestOf = (name) => JSON.parse(readFileSync(packagePath(`node_modules/${SDKS[name]}/package.json`), "utf8"));
 
 /** In the folder itself, or laid out as Pulumi does. There the SDK's version is best, and then the newest. */
 export function pluginIn(folder, name) {
