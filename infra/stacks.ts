@@ -52,6 +52,15 @@ export async function loadStack(name: string, config: RawConfig, target = ["--st
   return { plan: planned, warnings: [...warnings, ...(planned.warnings ?? [])] };
 }
 
+/** The optional packages that a stack needs. Its config need not be valid. */
+export async function packagesOf(name: string, config: RawConfig): Promise<string[]> {
+  const kind = kindOf(name);
+  if (!kind) return [];
+  const { settings, defaults, packages } = await stackOf(kind);
+  const entries = entriesOf(config);
+  return packages({ ...defaults?.((key) => entries.has(key)), ...ownValues(settings, entries) });
+}
+
 async function pointToOwner(stray: Problem, kind: Kind): Promise<Problem> {
   if (stray.meant || stray.guess) return stray;
   for (const other of KINDS.filter((known) => known !== kind)) {

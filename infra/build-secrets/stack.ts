@@ -42,6 +42,7 @@ function secretsCost({ secrets = {}, secretStore, existingKey, rotationDays }: B
 export const stack = defineStack({
   settings,
   providerKeys: () => ["gcp:project"],
+  packages: () => ["@pulumi/gcp"],
   plan: ({ buildFile, ...values }) => ({
     warnings: buildFile && checkoutWarnings("buildFile", buildFile.path),
     cost: [

@@ -41,6 +41,18 @@ export function estimate(items: CostItem[]): Estimate {
   };
 }
 
+type Total = Pick<Estimate, "usdPerMonth" | "costIncomplete">;
+
+export const totalOf = (stacks: Total[]): Total => ({
+  usdPerMonth: cents(sum(stacks.map(({ usdPerMonth }) => usdPerMonth))),
+  costIncomplete: stacks.some(({ costIncomplete }) => costIncomplete),
+});
+
+export function formatTotal(stacks: Total[]): string {
+  const { usdPerMonth, costIncomplete } = totalOf(stacks);
+  return `about ${dollars(usdPerMonth)} a month${costIncomplete ? " (incomplete)" : ""}`;
+}
+
 export function formatEstimate({
   cost,
   usdPerMonth,

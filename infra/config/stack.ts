@@ -15,6 +15,8 @@ interface Definition<Values> {
   defaults?(has: (key: string) => boolean): Record<string, unknown>;
   /** The provider keys, such as `aws:region`, that the stack file has to hold. */
   providerKeys(given: Record<string, unknown>): string[];
+  /** The optional packages that the stack and its commands import. A user's project gets them on first use. */
+  packages(given: Record<string, unknown>): string[];
   plan(values: Values, stackName: string): Plan;
 }
 
@@ -23,13 +25,11 @@ export interface Stack extends Omit<Definition<unknown>, "plan"> {
   plan(given: Record<string, unknown>, stackName: string): Plan;
 }
 
-export function defineStack<Values>({ settings, defaults, providerKeys, plan }: Definition<Values>): Stack {
+export function defineStack<Values>({ plan, ...definition }: Definition<Values>): Stack {
   return {
-    settings,
-    defaults,
-    providerKeys,
+    ...definition,
     plan(given, stackName) {
-      const parsed = settings.parse(given);
+      const parsed = definition.settings.parse(given);
       if (parsed.problems) throw new Error("plan() was given config that has problems");
       return plan(parsed.values, stackName);
     },

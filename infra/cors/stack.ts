@@ -23,6 +23,7 @@ const settings = defineSettings(
 export const stack = defineStack({
   settings,
   providerKeys: () => ["aws:region"],
+  packages: () => ["@pulumi/aws"],
   plan: ({ rulesFile, ...values }) => ({
     warnings: rulesFile && checkoutWarnings("rulesFile", rulesFile.path),
     cost: [{ what: "CORS rules and an empty bucket; storage and traffic are extra", usdPerMonth: 0 }],

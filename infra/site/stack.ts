@@ -8,11 +8,17 @@ const PURGE_COSTS = {
   google: "the function, its image and two secrets, within Google's free allowances",
 };
 
+const usesGoogle = ({ purge, purgeFrom }: Record<string, unknown>): boolean =>
+  flag.safeParse(purge).data !== false && purger.safeParse(purgeFrom).data === "google";
+
 export const stack = defineStack({
   settings: siteSettings,
   defaults: (has) => ({ purgeFrom: has("gcp:project") ? "google" : "cloudflare" }),
-  providerKeys: ({ purge, purgeFrom }) =>
-    flag.safeParse(purge).data !== false && purger.safeParse(purgeFrom).data === "google" ? ["gcp:project"] : [],
+  providerKeys: (given) => (usesGoogle(given) ? ["gcp:project"] : []),
+  packages: (given) => [
+    ...["@pulumi/cloudflare", "@pulumi/tls"],
+    ...(usesGoogle(given) ? ["@pulumi/gcp", "@pulumiverse/time"] : []),
+  ],
   plan(values) {
     const purgeFrom = purgerOf(values);
     return {

@@ -1,5 +1,6 @@
 // The package and the user's project are one folder in a clone, and two in a project that installs the package.
 import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -20,4 +21,10 @@ export const packagePath = (relative = ""): string => join(PACKAGE, "/", relativ
 /** One of the user's files. As for Pulumi, their project is the nearest folder that has a Pulumi.yaml. */
 export function projectPath(relative = ""): string {
   return join(nearestWith("Pulumi.yaml", process.cwd()) ?? resolve(), "/", relative);
+}
+
+/** Whether a package is installed where our code would look for it. */
+export function canImport(name: string): boolean {
+  const folders = createRequire(import.meta.url).resolve.paths(name) ?? [];
+  return folders.some((folder) => existsSync(join(folder, name, "package.json")));
 }

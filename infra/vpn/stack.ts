@@ -5,6 +5,7 @@ import { vpnSettings } from "./settings.ts";
 export const stack = defineStack({
   settings: vpnSettings,
   providerKeys: () => ["aws:region"],
+  packages: ({ hostname }) => ["@pulumi/aws", "@aws-sdk/client-ec2", ...(hostname ? ["@pulumi/cloudflare"] : [])],
   plan: (values) => ({
     cost: vpnCost(values),
     async deploy() {

@@ -1,24 +1,22 @@
-// Whether node_modules holds what package-lock.json asks for. It goes by content, since a file's time says little.
+// Keeps a folder's node_modules as its package-lock.json asks. It goes by content, since a file's time says little.
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
 
 /** @typedef {{ version?: string, integrity?: string, optional?: boolean, dependencies?: object, devDependencies?: object }} Entry */
 /** @typedef {Record<string, Entry>} Packages */
 
-/** @type {(relative: string) => string} */
-const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.meta.url));
-
-const LOCK = pathOf("package-lock.json");
+const LOCK = "package-lock.json";
 /** npm's record of what it installed. It writes this last, so an interrupted install has none. */
-export const RECORD = pathOf("node_modules/.package-lock.json");
+export const RECORD = "node_modules/.package-lock.json";
 /** The hashes of those two when they were last found to agree. */
-const STAMP = pathOf("node_modules/.lock-stamp");
+const STAMP = "node_modules/.lock-stamp";
 
-/** @type {(path: string) => string} */
-const read = (path) => (existsSync(path) ? readFileSync(path, "utf8") : "");
-/** @type {() => string[]} */
-const hashes = () => [LOCK, RECORD].map((path) => createHash("sha256").update(read(path)).digest("hex"));
+/** @type {(folder: string, file: string) => Buffer} */
+const read = (folder, file) => (existsSync(join(folder, file)) ? readFileSync(join(folder, file)) : Buffer.of());
+/** @type {(folder: string) => string} */
+const hashesIn = (folder) =>
+  [LOCK, RECORD].map((file) => createHash("sha256").update(read(folder, file)).digest("hex")).join(" ");
 
 /** @type {(locked: Packages, installed: Packages) => boolean} */
 const isAsLocked = (locked, installed) =>
@@ -41,14 +39,14 @@ function isAhead(locked, installed) {
   return leads.some((lead) => lead > 0) && leads.every((lead) => lead >= 0);
 }
 
-/** @returns {boolean} */
-export function isUpToDate() {
-  if (!existsSync(RECORD)) return false;
-  const [lock, record] = hashes();
-  const [stampedLock, stampedRecord] = read(STAMP).split(" ");
-  if (lock === stampedLock || !existsSync(LOCK)) return true;
+/** @type {(folder: string, hashes: string, stamped: string) => boolean} */
+function isUpToDate(folder, hashes, stamped) {
+  if (!existsSync(join(folder, RECORD))) return false;
+  const [lock, record] = hashes.split(" ");
+  const [stampedLock, stampedRecord] = stamped.split(" ");
+  if (lock === stampedLock || !existsSync(join(folder, LOCK))) return true;
   try {
-    const [locked, installed] = [LOCK, RECORD].map((path) => JSON.parse(read(path)).packages);
+    const [locked, installed] = [LOCK, RECORD].map((file) => JSON.parse(String(read(folder, file))).packages);
     // If npm has not run since the stamp, a newer package is no choice of the user's: the lock went back.
     return isAsLocked(locked, installed) || (record !== stampedRecord && isAhead(locked, installed));
   } catch {
@@ -57,15 +55,34 @@ export function isUpToDate() {
   }
 }
 
-/** @returns {void} */
-export function stamp() {
-  const text = hashes().join(" ");
-  if (text === read(STAMP)) return;
+/** @type {(folder: string) => void} */
+function stamp(folder) {
+  const path = join(folder, STAMP);
   try {
     // Never in place: a copy of the checkout may share the file through a hard link.
-    writeFileSync(`${STAMP}.${process.pid}`, text);
-    renameSync(`${STAMP}.${process.pid}`, STAMP);
+    writeFileSync(`${path}.${process.pid}`, hashesIn(folder));
+    renameSync(`${path}.${process.pid}`, path);
   } catch {
     // A read-only checkout compares the two files each time.
   }
+}
+
+/**
+ * Ends the process if the packages cannot be installed.
+ * @type {(folder: string) => Promise<void>}
+ */
+export async function ensureInstalled(folder) {
+  const [hashes, stamped] = [hashesIn(folder), String(read(folder, STAMP))];
+  if (hashes === stamped) return;
+  if (!isUpToDate(folder, hashes, stamped)) {
+    console.error(`Installing the packages of ${join(folder, LOCK)} (up to a minute or two)...`);
+    const { spawnSync } = await import("node:child_process");
+    const install = "npm ci --include=dev --ignore-scripts --no-audit --no-fund";
+    // npm's talk goes to stderr, because the caller's stdout may be JSON.
+    if (spawnSync(install, { cwd: folder, shell: true, stdio: ["ignore", 2, 2] }).status !== 0) {
+      console.error("Could not install the packages. Fix what npm reports above, and run this again.");
+      process.exit(1);
+    }
+  }
+  stamp(folder);
 }

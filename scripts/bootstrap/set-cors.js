@@ -1,21 +1,26 @@
-// Runs set-cors from a clone, and builds it first if its source or the installed packages are newer.
-import "./install.js";
+// Runs set-cors. A clone builds it first if its source or the installed packages are newer.
 import { spawnSync } from "node:child_process";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { RECORD } from "./installed.js";
+import { pathToFileURL } from "node:url";
+import { ensureInstalled, RECORD } from "./installed.js";
+import { isBuilt, PACKAGE } from "./root.js";
 
-const COMMAND = "dist/set-cors/set-cors.cjs";
-const builtAt = statSync(COMMAND, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-const isStale =
-  statSync(RECORD).mtimeMs > builtAt ||
-  ["infra", "scripts"].some((folder) =>
-    readdirSync(folder, { recursive: true, encoding: "utf8" }).some(
-      (file) => statSync(join(folder, file)).mtimeMs > builtAt,
-    ),
+const COMMAND = join(PACKAGE, "dist/set-cors/set-cors.cjs");
+
+function isStale() {
+  const builtAt = statSync(COMMAND, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const sources = ["infra", "scripts"].flatMap((folder) =>
+    readdirSync(join(PACKAGE, folder), { recursive: true, encoding: "utf8" }).map((file) => join(folder, file)),
   );
-if (isStale && spawnSync("npm run -s build", { shell: true, stdio: ["ignore", 2, 2] }).status !== 0) process.exit(1);
+  return [RECORD, ...sources].some((file) => statSync(join(PACKAGE, file)).mtimeMs > builtAt);
+}
 
-// npm moves to the package's folder, and the user's paths are relative to theirs.
+if (!isBuilt) {
+  await ensureInstalled(PACKAGE);
+  if (isStale() && spawnSync("npm run -s build", { cwd: PACKAGE, shell: true, stdio: ["ignore", 2, 2] }).status !== 0)
+    process.exit(1);
+}
+// npm and the launcher move to the project's folder, and the user's paths are relative to theirs.
 process.chdir(process.env.INIT_CWD ?? ".");
-await import(`../../${COMMAND}`);
+await import(pathToFileURL(COMMAND).href);

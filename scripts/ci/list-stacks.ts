@@ -1,6 +1,5 @@
-import { appendFileSync } from "node:fs";
-import { planJobs } from "./readiness.ts";
+// Users' copies of earlier workflows run this file.
+import { run } from "../commands/ci-list.ts";
+import { runCommand } from "../support/command.ts";
 
-const { jobs, notices } = await planJobs(".", process.env);
-for (const notice of notices) console.log(`::notice::${notice}`);
-if (process.env.GITHUB_OUTPUT) appendFileSync(process.env.GITHUB_OUTPUT, `jobs=${JSON.stringify(jobs)}\n`);
+await runCommand(run);

@@ -1,19 +1,16 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { resolve } from "node:path";
 import { type Entries, entriesOf, ownNamespace } from "../../infra/config/raw.ts";
 import { sizeFault, sizeOf } from "../../infra/config/size.ts";
+import { SHOESTRING } from "../../infra/problems/programs.ts";
 import { kindOf } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { decodeText, fileErrorOf, messageOf, plural, quote } from "../../infra/support/text.ts";
 import { pulumiOn } from "../engine/logged-in.ts";
 import { type EnvFile, parseEnvFile } from "../stacks/build-secrets/dotenv.ts";
 import { importNotes } from "../stacks/build-secrets/import-notes.ts";
-import { Failure, readArguments, runCommand } from "../support/command.ts";
-import { projectName } from "../support/project-file.ts";
+import { Failure } from "../support/command.ts";
+import { projectName, typedPath } from "../support/project-file.ts";
 import { readStackFile, unqualified } from "../support/stack-file.ts";
-
-const USAGE = `Usage: npm run import-secrets -- FILE [--stack STACK] [--dry-run]
-Sets each entry of a .env file as an encrypted secret of a build-secrets stack. It prints names, and never values.`;
 
 const MAX_BYTES = 8 * 1024 * 1024;
 const MAX_FAULTS = 10;
@@ -21,7 +18,7 @@ const MAX_FAULTS = 10;
 function readEnvFile(path: string): EnvFile {
   const refusal = (...causes: string[]): Failure =>
     new Failure([`Nothing was changed, because of ${quote(path)}:`, ...causes].join("\n  "));
-  const file = resolve(process.env.INIT_CWD ?? ".", path);
+  const file = typedPath(path);
   let text: string | undefined;
   try {
     text = statSync(file).size > MAX_BYTES ? undefined : decodeText(readFileSync(file));
@@ -48,19 +45,12 @@ function configOf(stack: string): { entries: Entries; sizes: Record<string, numb
   }
 }
 
-await runCommand(async () => {
-  const { values: flags, positionals } = readArguments(USAGE, {
-    stack: { type: "string", default: "build-secrets" },
-    "dry-run": { type: "boolean" },
-  });
-  const [path, ...extra] = positionals;
-  if (path === undefined || extra.length > 0) throw new Failure(USAGE, 2);
+export async function run([path = ""]: string[], flags: { stack: string; dryRun?: boolean }): Promise<number> {
   // Without the two dashes, npm takes the flag for its own.
-  const isDry = flags["dry-run"] || process.env.npm_config_dry_run === "true";
-  if (process.env.npm_config_stack) throw new Failure(`Put -- before the arguments.\n${USAGE}`, 2);
+  const isDry = flags.dryRun || process.env.npm_config_dry_run === "true";
   const stack = unqualified(flags.stack);
   if (kindOf(stack) !== "build-secrets")
-    throw new Failure(`${quote(flags.stack)} is not a build-secrets stack, such as build-secrets.prod.\n${USAGE}`, 2);
+    throw new Failure(`${quote(flags.stack)} is not a build-secrets stack, such as build-secrets.prod.`, 2);
 
   const { values, notes } = readEnvFile(path);
   const [{ entries, sizes }, namespace] = [configOf(stack), ownNamespace(projectName())];
@@ -72,7 +62,7 @@ await runCommand(async () => {
   const size = sizeFault({ ...sizes, ...Object.fromEntries(added) });
   if (size?.isOver) throw new Failure(`Nothing was changed, because of the size of ${quote(path)}. ${size.message}`);
   for (const note of [...notes, ...importNotes([...values.keys()], entries)]) console.log(`note: ${note}`);
-  const pulumi = isDry ? undefined : await pulumiOn(flags.stack);
+  const pulumi = isDry ? undefined : pulumiOn(flags.stack);
   for (const [index, [name, value]] of [...values].entries()) {
     const key = `secrets.${name}`;
     // On standard input, because anyone on the machine can read a command line.
@@ -84,6 +74,6 @@ await runCommand(async () => {
     console.log(`${isDry ? "would " : ""}${entries.has(key) ? "replace" : "add"} ${key}`);
   }
   const count = plural(values.size, "secret");
-  console.log(isDry ? `${count}. Nothing was changed.` : `Set ${count}. Next, run: npm run check -- ${stack}`);
+  console.log(isDry ? `${count}. Nothing was changed.` : `Set ${count}. Next, run: ${SHOESTRING} check ${stack}`);
   return 0;
-});
+}

@@ -1,68 +1,94 @@
 import { KINDS, kindOf } from "../../infra/stacks.ts";
-import { messageOf, quote } from "../../infra/support/text.ts";
+import { messageOf, plural, quote } from "../../infra/support/text.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
+import { listStacks } from "../engine/state.ts";
+import { installSdks } from "../project/sdks.ts";
 import { toolsOf } from "../stacks/index.ts";
-import type { VerifyAction } from "../stacks/tools.ts";
-import { aimedAt, type Check, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
-import { Failure, readArguments, runCommand } from "../support/command.ts";
+import { aimedAt, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
+import { columns } from "../support/columns.ts";
+import { Failure } from "../support/command.ts";
+import { requiredStacks, type StackFlags } from "../support/each-stack.ts";
 import { unqualified } from "../support/stack-file.ts";
 
-const ACTIONS = (
-  await Promise.all(
-    KINDS.map(async (kind) => {
-      const { verifyAction } = await toolsOf(kind);
-      return verifyAction ? [{ ...verifyAction, kind }] : [];
-    }),
-  )
-).flat();
-
-const spelled = ({ flag, argument }: VerifyAction): string => `--${flag}${argument ? ` ${argument}` : ""}`;
-
-const USAGE = [
-  `Usage: npm run verify -- STACK [--wait] ${ACTIONS.map((action) => `[${spelled(action)}]`).join(" ")} [--json]`,
-  "Checks a deployed stack from outside. --wait keeps trying for 20 minutes.",
-  ...ACTIONS.map(({ flag, kind, help }) => `--${flag}, for a ${kind} stack, ${help}`),
-].join("\n");
-
-interface Plan {
-  checks: Check[];
-  /** Changes something, so it is not polled with the checks. It gets their results. */
-  lastly?(results: CheckResult[]): Promise<CheckResult>;
+interface Flags extends StackFlags {
+  wait?: boolean;
+  json?: boolean;
+  purge?: boolean;
+  sendTo?: string;
 }
 
-async function planOf(stack: string, flags: Record<string, unknown>): Promise<Plan> {
+interface Verified {
+  ok: boolean;
+  checks: CheckResult[];
+  /** Why there are no checks. */
+  error?: string;
+}
+
+/** The flags that change something. A kind of stack has one at most, as its `verifyAction`. */
+function askedActions({ purge, sendTo }: Flags): { flag: string; kind: string; value: string }[] {
+  return [
+    ...(purge ? [{ flag: "--purge", kind: "site", value: "" }] : []),
+    ...(sendTo === undefined ? [] : [{ flag: "--send-to", kind: "mail", value: sendTo }]),
+  ];
+}
+
+async function verify(stack: string, flags: Flags): Promise<Verified> {
   const kind = kindOf(unqualified(stack));
-  if (!kind) throw new Failure(`${quote(stack)} is not a stack of ${KINDS.join(", ")}.\n${USAGE}`, 2);
-  const tools = await toolsOf(kind);
-  const asked = ACTIONS.filter(({ flag }) => flags[flag] !== undefined);
-  const misplaced = asked.find((action) => action.kind !== kind);
+  if (!kind) throw new Failure(`${quote(stack)} is not a stack of ${KINDS.join(", ")}.`, 2);
+  const misplaced = askedActions(flags).find((action) => action.kind !== kind);
   if (misplaced) {
-    const cause = `--${misplaced.flag} is for ${misplaced.kind} stacks, and ${quote(stack)} is a ${kind} stack.`;
-    throw new Failure(`${cause} Leave it out.\n${USAGE}`, 2);
+    const cause = `${misplaced.flag} is for ${misplaced.kind} stacks, and ${quote(stack)} is a ${kind} stack.`;
+    throw new Failure(`${cause} Leave it out.`, 2);
   }
-  const [action] = asked;
+  const [tools, [action]] = [await toolsOf(kind), askedActions(flags)];
   const outputs = await readStackOutputs(stack, { showSecrets: action !== undefined || tools.checksSecrets });
-  return unlessLacking(stack, async () => ({
-    checks: (await tools.checks(outputs, () => readProviderConfig(stack))).map((check) => aimedAt(stack, check)),
-    lastly: await action?.prepare(stack, outputs, String(flags[action.flag])),
+  await installSdks([stack]);
+  const { planned, lastly } = await unlessLacking(stack, async () => ({
+    planned: (await tools.checks(outputs, () => readProviderConfig(stack))).map((check) => aimedAt(stack, check)),
+    lastly: action && (await tools.verifyAction?.(stack, outputs, action.value)),
   }));
+  const checks = await pollChecks(planned, flags.wait ? 20 * 60_000 : 0, 10_000, console.error);
+  if (lastly) checks.push(await lastly(checks));
+  return { ok: checks.every(({ ok }) => ok), checks };
 }
 
-await runCommand(async () => {
-  const { values, positionals } = readArguments(USAGE, {
-    ...Object.fromEntries(ACTIONS.map(({ flag, argument }) => [flag, { type: argument ? "string" : "boolean" }])),
-    wait: { type: "boolean" },
-    json: { type: "boolean" },
-  });
-  const [stack, ...extra] = positionals;
-  if (stack === undefined || extra.length > 0) throw new Failure(USAGE, 2);
-  const { checks, lastly } = await planOf(stack, values).catch((error: unknown) => {
-    if (values.json) console.log(JSON.stringify({ ok: false, checks: [], error: messageOf(error) }, null, 2));
+const unverified = (error: unknown): Verified => ({ ok: false, checks: [], error: messageOf(error) });
+
+async function verifyOne(stack: string, flags: Flags): Promise<number> {
+  const verified = await verify(stack, flags).catch((error: unknown) => {
+    if (flags.json) console.log(JSON.stringify(unverified(error), null, 2));
     throw error;
   });
-  const results = await pollChecks(checks, values.wait ? 20 * 60_000 : 0, 10_000, console.error);
-  if (lastly) results.push(await lastly(results));
-  const ok = results.every((result) => result.ok);
-  console.log(values.json ? JSON.stringify({ ok, checks: results }, null, 2) : results.map(formatResult).join("\n"));
+  console.log(flags.json ? JSON.stringify(verified, null, 2) : verified.checks.map(formatResult).join("\n"));
+  return verified.ok ? 0 : 1;
+}
+
+function lineOf({ stack, ok, checks }: Verified & { stack: string }): string[] {
+  const failed = checks.filter((check) => !check.ok).length;
+  const counted = plural(checks.length, "check");
+  return ok ? ["ok", stack, counted] : ["FAILED", stack, failed > 0 ? `${failed} of ${counted}` : "see above"];
+}
+
+export async function run(operands: string[], flags: Flags): Promise<number> {
+  const asked = requiredStacks(operands, flags);
+  const [only = "", ...others] = asked;
+  if (others.length === 0 && !flags.all) return verifyOne(only, flags);
+  const [action] = askedActions(flags);
+  if (action) throw new Failure(`${action.flag} changes something, so name the one stack that it is for.`, 2);
+
+  const listed = flags.all ? await listStacks() : undefined;
+  const notDeployed = asked.filter(
+    (stack) => listed && !listed.some(({ name, resourceCount }) => unqualified(name) === stack && resourceCount > 0),
+  );
+  const stacks: (Verified & { stack: string })[] = [];
+  for (const stack of asked.filter((name) => !notDeployed.includes(name))) {
+    const verified = await verify(stack, flags).catch(unverified);
+    if (!flags.json) console.log(`=== ${stack}\n${verified.error ?? verified.checks.map(formatResult).join("\n")}\n`);
+    stacks.push({ stack, ...verified });
+  }
+  // Under the wrong login no stack seems deployed, and that is no success.
+  const ok = stacks.length > 0 && stacks.every((verified) => verified.ok);
+  const lines = [...stacks.map(lineOf), ...notDeployed.map((stack) => ["-", stack, "not deployed"])];
+  console.log(flags.json ? JSON.stringify({ ok, stacks, notDeployed }, null, 2) : columns(lines));
   return ok ? 0 : 1;
-});
+}

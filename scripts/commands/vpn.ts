@@ -1,20 +1,20 @@
 import { configuredConnection } from "../../infra/clouds/cloudflare/api.ts";
 import { kindOf } from "../../infra/stacks.ts";
+import { suggest } from "../../infra/support/suggest.ts";
 import { quote } from "../../infra/support/text.ts";
 import { vpnClients } from "../../infra/vpn/client-files.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
+import { installSdks } from "../project/sdks.ts";
 import { explaining } from "../stacks/vpn/failures.ts";
 import { rewriteFiles } from "../stacks/vpn/files.ts";
 import { type VpnOutputs, vpnOutputs } from "../stacks/vpn/outputs.ts";
 import { start, status, stop } from "../stacks/vpn/power.ts";
 import { openRecord } from "../stacks/vpn/record.ts";
-import { Server } from "../stacks/vpn/server.ts";
 import { clientFolder } from "../support/client-folder.ts";
-import { Failure, readArguments, runCommand } from "../support/command.ts";
+import { Failure } from "../support/command.ts";
 import { unqualified } from "../support/stack-file.ts";
 
-const USAGE = `Usage: npm run vpn -- start|stop|status [--stack STACK]
-Starts the VPN server and waits until it is ready, stops it, or says how it is. The stack is vpn by default.`;
+const ACTIONS = ["start", "stop", "status"];
 
 /** What gets clients to the address of this start. */
 async function redirection(
@@ -41,16 +41,21 @@ async function redirection(
   };
 }
 
-await runCommand(async () => {
-  const { values, positionals } = readArguments(USAGE, { stack: { type: "string", default: "vpn" } });
-  const { stack } = values;
-  const [action = "", ...extra] = positionals;
-  if (!["start", "stop", "status"].includes(action) || extra.length > 0) throw new Failure(USAGE, 2);
+export async function run([action = ""]: string[], { stack }: { stack: string }): Promise<number> {
+  if (!ACTIONS.includes(action)) {
+    const meant = suggest(action, ACTIONS);
+    throw new Failure(
+      `${quote(action)} is not one of ${ACTIONS.join(", ")}.${meant ? ` Did you mean ${meant}?` : ""}`,
+      2,
+    );
+  }
   if (kindOf(unqualified(stack)) !== "vpn")
-    throw new Failure(`${quote(stack)} is not a vpn stack, such as vpn or vpn.eu.\n${USAGE}`, 2);
+    throw new Failure(`${quote(stack)} is not a vpn stack, such as vpn or vpn.eu.`, 2);
   const outputs = await readStackOutputs(stack);
   const vpn = await unlessLacking(stack, async () => vpnOutputs.parse(outputs));
   const config = await readProviderConfig(stack);
+  await installSdks([stack]);
+  const { Server } = await import("../stacks/vpn/server.ts");
   const server = new Server(vpn, config.get("aws:profile"));
 
   return explaining(stack, server, async () => {
@@ -74,4 +79,4 @@ await runCommand(async () => {
     if (faults.length > 0) throw new Failure(faults.join("\n"));
     return hasFailed ? 1 : 0;
   });
-});
+}

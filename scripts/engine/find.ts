@@ -3,22 +3,35 @@ import { existsSync, mkdtempSync, readFileSync, renameSync, rmSync } from "node:
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
-import { SemVer, valid } from "semver";
-import { packagePath } from "../../infra/support/project.ts";
-import { firstLineOf, messageOf } from "../../infra/support/text.ts";
+import { minVersion, rsort, SemVer, valid, validRange } from "semver";
+import { packagePath, projectPath } from "../../infra/support/project.ts";
+import { decodeText, firstLineOf, messageOf } from "../../infra/support/text.ts";
 import { cacheFolder } from "../support/cache.ts";
 import { Failure } from "../support/command.ts";
 import { writeExecutable } from "../support/executable.ts";
 import { run, withProgress } from "../support/process.ts";
 
-const VERSION: string = JSON.parse(readFileSync(packagePath("package.json"), "utf8")).devDependencies["@pulumi/pulumi"];
+const EXE = process.platform === "win32" ? ".exe" : "";
+
+/** The oldest CLI that both the package and the user's Pulumi.yaml accept. The SDK's version says nothing of it. */
+function oldestUsable(): string {
+  const required = [packagePath("template/Pulumi.yaml"), projectPath("Pulumi.yaml")]
+    .filter(existsSync)
+    .flatMap((path) => {
+      const range = /^requiredPulumiVersion:\s*["']?([^"'#\n]+)/m.exec(decodeText(readFileSync(path)) ?? "")?.[1];
+      return (range && validRange(range) && minVersion(range)) || [];
+    });
+  return String(rsort(required)[0]);
+}
+
+const VERSION = oldestUsable();
 
 export async function findEngine(): Promise<string> {
   if (await isUsable("pulumi")) return "pulumi";
   const root = cacheFolder(`pulumi-${VERSION}`);
-  const executable = join(root, "bin", "pulumi");
+  const executable = join(root, "bin", `pulumi${EXE}`);
   if (!existsSync(executable)) await acquire(root);
-  if (!existsSync(join(root, "bin", "pulumi-language-nodejs")) || existsSync(join(root, "bin", HOST_SCRIPT))) {
+  if (!existsSync(join(root, "bin", `pulumi-language-nodejs${EXE}`)) || existsSync(join(root, "bin", HOST_SCRIPT))) {
     await addThinHost(join(root, "bin"));
   }
   return executable;

@@ -1,42 +1,52 @@
-// Runs Pulumi on one of the user's stacks, with their own login.
-import { createInterface } from "node:readline/promises";
-import { Writable } from "node:stream";
+// Runs Pulumi in the user's project, with their own login.
 import { projectPath } from "../../infra/support/project.ts";
-import { type Finished, run } from "../support/process.ts";
+import { type Finished, run, runAttached } from "../support/process.ts";
 import { findEngine } from "./find.ts";
+import { canAskPassphrase, unlocked, withPassphrase } from "./passphrase.ts";
 
 type Pulumi = (args: string[], input?: string) => Promise<Finished>;
 
-const opened = new Map<string, Promise<Pulumi>>();
+let found: Promise<string> | undefined;
 
-/** Looks for the engine and asks for the stack's passphrase at most once, however often it is called. */
-export function pulumiOn(stack: string): Promise<Pulumi> {
-  const pulumi = opened.get(stack) ?? open(stack);
-  opened.set(stack, pulumi);
-  return pulumi;
+/** Looks for the engine once. */
+export function engine(): Promise<string> {
+  found ??= findEngine();
+  return found;
 }
 
-async function open(stack: string): Promise<Pulumi> {
-  const engine = await findEngine();
-  const env = { ...process.env };
-  return async (args, input) => {
-    const attempt = (): Promise<Finished> =>
-      run(engine, [...args, "--non-interactive", "--stack", stack], { cwd: projectPath(), env, input });
+const opened = new Map<string, Pulumi>();
+
+/** For commands whose output is read. It asks for the stack's passphrase only once one of them needs it. */
+export function pulumiOn(stack: string): Pulumi {
+  let env = process.env;
+  const pulumi: Pulumi = async (args, input) => {
+    const attempt = async (): Promise<Finished> =>
+      run(await engine(), [...args, "--non-interactive", "--stack", stack], { cwd: projectPath(), env, input });
     const result = await attempt();
     // Pulumi does not ask for the passphrase when its output is captured.
-    if (result.code === 0 || !result.output.includes("PULUMI_CONFIG_PASSPHRASE") || !process.stdin.isTTY) return result;
-    env.PULUMI_CONFIG_PASSPHRASE = await askUnseen(`Passphrase of ${stack}: `);
+    if (result.code === 0 || !result.output.includes("PULUMI_CONFIG_PASSPHRASE") || !canAskPassphrase()) return result;
+    env = await withPassphrase(stack);
     return attempt();
   };
+  if (!opened.has(stack)) opened.set(stack, pulumi);
+  return opened.get(stack) ?? pulumi;
 }
 
-async function askUnseen(question: string): Promise<string> {
-  const output = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const keyboard = createInterface({ input: process.stdin, output, terminal: true });
-  keyboard.on("SIGINT", () => process.exit(130));
-  process.stderr.write(question);
-  const answer = await keyboard.question("");
-  keyboard.close();
-  process.stderr.write("\n");
-  return answer;
+/** Hands the terminal to Pulumi, so that it shows its progress and asks its own question. Gives its exit code. */
+export async function pulumiAttached(stack: string, args: string[]): Promise<number> {
+  return runAttached(await engine(), [...args, "--stack", stack], { cwd: projectPath(), env: await unlocked(stack) });
+}
+
+/** Shows Pulumi's output as it comes, and keeps it. */
+export async function pulumiShown(stack: string, args: string[]): Promise<Finished> {
+  const color = process.stdout.isTTY && !process.env.NO_COLOR ? "always" : "never";
+  return run(
+    await engine(),
+    [...args, "--stack", stack, "--non-interactive", "--suppress-progress", `--color=${color}`],
+    {
+      cwd: projectPath(),
+      env: await unlocked(stack),
+      onOutput: (text) => process.stdout.write(text),
+    },
+  );
 }

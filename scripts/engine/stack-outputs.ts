@@ -8,7 +8,7 @@ export async function readStackOutputs(
   stack: string,
   { showSecrets = false }: { showSecrets?: boolean | ((outputs: unknown) => boolean) } = {},
 ): Promise<unknown> {
-  const pulumi = await pulumiOn(stack);
+  const pulumi = pulumiOn(stack);
   const read = async (withSecrets: boolean): Promise<unknown> => {
     const result = await pulumi(["stack", "output", "--json", ...(withSecrets ? ["--show-secrets"] : [])]);
     if (result.code === 0) return JSON.parse(result.stdout);
@@ -31,7 +31,7 @@ export function unlessLacking<Result>(stack: string, use: () => Promise<Result>)
 
 /** The stack's config, for the providers' keys such as aws:profile. Empty where the stack file is not at hand. */
 export async function readProviderConfig(stack: string): Promise<Map<string, string>> {
-  const { code, stdout } = await (await pulumiOn(stack))(["config", "--json", "--show-secrets"]);
+  const { code, stdout } = await pulumiOn(stack)(["config", "--json", "--show-secrets"]);
   const entries = z
     .record(z.string(), z.object({ value: z.string().default("") }))
     .parse(code === 0 ? JSON.parse(stdout) : {});

@@ -3,6 +3,7 @@ import { estimate, formatEstimate } from "../../infra/config/cost.ts";
 import { type Finding, formatFindings } from "../../infra/config/fix.ts";
 import { sizeFault } from "../../infra/config/size.ts";
 import { unknownStack } from "../../infra/config/stack-name.ts";
+import type { OwnResources } from "../../infra/program.ts";
 import { KINDS, kindOf, loadStack } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { messageOf, shellWord } from "../../infra/support/text.ts";
@@ -16,7 +17,7 @@ export interface Report extends Tried {
   problems: Finding[];
 }
 
-async function checkStack({ stack, path }: StackFile): Promise<Report> {
+async function checkStack({ stack, path }: StackFile, ownResources?: OwnResources): Promise<Report> {
   const file = relative(projectPath(), path);
   const report: Report = { stack, file, problems: [], warnings: [], resources: [], ...estimate([]) };
   if (!kindOf(stack)) return { ...report, problems: [unknownStack(KINDS, stack)] };
@@ -43,7 +44,11 @@ async function checkStack({ stack, path }: StackFile): Promise<Report> {
   if (size?.isOver) return refused(size.message);
   const { plan, warnings, findings } = await loadStack(stack, config, ["--stack", stack, ...elsewhere]);
   if (findings) return { ...report, problems: findings };
-  return tryPlan(stack, plan, config).then(
+  const deploy = async (): ReturnType<typeof plan.deploy> => {
+    const outputs = await plan.deploy();
+    return { ...outputs, ...(await ownResources?.({ stack, outputs })) };
+  };
+  return tryPlan(stack, { ...plan, deploy }, config).then(
     (tried) => ({
       ...report,
       ...tried,
@@ -54,9 +59,9 @@ async function checkStack({ stack, path }: StackFile): Promise<Report> {
 }
 
 /** One at a time, because the SDK's mocks are global. */
-export async function checkStacks(files: StackFile[]): Promise<Report[]> {
+export async function checkStacks(files: StackFile[], ownResources?: OwnResources): Promise<Report[]> {
   const reports: Report[] = [];
-  for (const file of files) reports.push(await checkStack(file));
+  for (const file of files) reports.push(await checkStack(file, ownResources));
   return reports;
 }
 

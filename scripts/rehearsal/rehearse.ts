@@ -2,10 +2,16 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { projectPath } from "../../infra/support/project.ts";
-import { toolsOf } from "../stacks/index.ts";
+import { totalsIn } from "../engine/totals.ts";
 import { writePrivateFile } from "../support/private-file.ts";
 import { readStackFile, type StackFile } from "../support/stack-file.ts";
+import type { RehearsalPart } from "./part.ts";
 import { Sandbox } from "./sandbox.ts";
+
+export interface Stage {
+  engine: string;
+  partOf(stack: string): Promise<RehearsalPart>;
+}
 
 export interface Audience {
   /** Gets a line for each step that is done. */
@@ -17,15 +23,14 @@ export interface Audience {
 
 export const rehearsalFolder = (stack: string): string => `out/rehearsal/${stack}`;
 
-/** "5 created" from the totals that end Pulumi's output. */
-const totalsIn = (output: string): string =>
-  [...output.slice(output.lastIndexOf("\nResources:")).matchAll(/^ +[-+~]* *(\d+ [a-z ]+)$/gm)]
-    .map(([, total]) => total)
-    .join(", ");
-
 /** Gives the names of the files that it wrote. A Failure holds the output of the step that failed. */
-export async function rehearse(engine: string, { stack, path }: StackFile, audience: Audience): Promise<string[]> {
-  const sandbox = new Sandbox(engine);
+export async function rehearse(
+  { engine, partOf }: Stage,
+  { stack, path }: StackFile,
+  audience: Audience,
+): Promise<string[]> {
+  const part = await partOf(stack);
+  const sandbox = new Sandbox(engine, async () => part.standIns);
   sandbox.hurry();
   const folder = projectPath(rehearsalFolder(stack));
   let log = "";
@@ -44,9 +49,9 @@ export async function rehearse(engine: string, { stack, path }: StackFile, audie
     await sandbox.addStack(stack, readStackFile(path));
     await step("preview", "preview");
     await step("up", "up", "--yes", "--skip-preview");
-    const [tools, outputs] = [await toolsOf(stack), await sandbox.outputs()];
-    const { files, tried } = (await tools.rehearse?.(outputs, sandbox)) ?? {};
-    const listed = Object.entries(outputs).filter(([name]) => !tools.unlistedOutputs?.includes(name));
+    const outputs = await sandbox.outputs();
+    const { files, tried } = (await part.rehearse?.(outputs, sandbox)) ?? {};
+    const listed = Object.entries(outputs).filter(([name]) => !part.unlistedOutputs?.includes(name));
     const written = { ...files, "outputs.json": `${JSON.stringify(Object.fromEntries(listed), null, 2)}\n` };
     for (const [name, content] of Object.entries(written)) writePrivateFile(join(folder, name), content);
     if (tried) {

@@ -11,16 +11,14 @@ import {
   type RawConfig,
   splitNamespace,
 } from "../../infra/config/raw.ts";
-import { kindOf } from "../../infra/stacks.ts";
 import { packagePath, projectPath } from "../../infra/support/project.ts";
 import { shellWord } from "../../infra/support/text.ts";
-import { toolsOf } from "../stacks/index.ts";
-import type { Configured, RunningStandIns } from "../stacks/tools.ts";
 import { Failure } from "../support/command.ts";
 import { writeExecutable } from "../support/executable.ts";
 import { type LocalServer, type Reply, serve } from "../support/loopback.ts";
 import { type Finished, type RunOptions, run } from "../support/process.ts";
 import { projectName } from "../support/project-file.ts";
+import type { Configured } from "../support/stack-file.ts";
 import { pluginVersions, standInProgram } from "./plugins.ts";
 import { StandInAccount } from "./stand-ins/account.ts";
 import { StandInCloudflare } from "./stand-ins/cloudflare-api.ts";
@@ -28,6 +26,16 @@ import { StandInNetlify } from "./stand-ins/netlify.ts";
 import { standInVault } from "./stand-ins/vault.ts";
 
 const PLACES = ["aws:region", "gcp:project"];
+
+export interface RunningStandIns {
+  /** Points the program at them. */
+  env: NodeJS.ProcessEnv;
+  close(): Promise<unknown>;
+}
+
+export type StartStandIns = (account: StandInAccount, configured: Configured) => Promise<RunningStandIns>;
+
+type StandInsOf = (stack: string) => Promise<StartStandIns | undefined>;
 
 export class Sandbox {
   readonly folder = mkdtempSync(join(tmpdir(), "shoestring-"));
@@ -44,6 +52,7 @@ export class Sandbox {
   readonly #endpointServer = serve(() => this.endpointReply());
   readonly #vaultServer = serve(standInVault);
   readonly #standIns: RunningStandIns[] = [];
+  readonly #standInsOf: StandInsOf;
   readonly #pluginVersions = pluginVersions();
 
   /** Built from nothing, so that no credential, login or proxy of the user's gets in. */
@@ -65,7 +74,8 @@ export class Sandbox {
     CLOUDFLARE_API_TOKEN: this.cloudflare.token,
   };
 
-  constructor(engine: string) {
+  constructor(engine: string, standInsOf: StandInsOf) {
+    this.#standInsOf = standInsOf;
     this.engine = engine;
     mkdirSync(this.state);
     // Pulumi writes stack files beside Pulumi.yaml, so it must not run in the checkout.
@@ -129,8 +139,8 @@ export class Sandbox {
 
   /** For a program that uses the component of that stack. */
   async startStandIns(stack: string, configured: Configured): Promise<void> {
-    const started = kindOf(stack) && (await (await toolsOf(stack)).standIns?.(this, configured));
-    if (started) this.#standIns.push(started);
+    const start = await this.#standInsOf(stack);
+    if (start) this.#standIns.push(await start(this.account, configured));
   }
 
   /** Creates and selects a stack. Of the config of Pulumi and the stacks' providers, it takes only where things go. */

@@ -2,17 +2,13 @@
 import { availableParallelism } from "node:os";
 import { Failure } from "../support/command.ts";
 import type { StackFile } from "../support/stack-file.ts";
-import { rehearsalFolder, rehearse } from "./rehearse.ts";
+import { rehearsalFolder, rehearse, type Stage } from "./rehearse.ts";
 
 /**
  * Starts them in order, and gives the files that each wrote, by stack.
  * With `verbose`, Pulumi's output shows too, a step at a time.
  */
-export async function rehearseAll(
-  engine: string,
-  files: StackFile[],
-  verbose: boolean,
-): Promise<Map<string, string[]>> {
+export async function rehearseAll(stage: Stage, files: StackFile[], verbose: boolean): Promise<Map<string, string[]>> {
   // Ctrl-C reaches the engine by itself. Staying alive lets the sandboxes be removed.
   const interrupt = new AbortController();
   process.once("SIGINT", () => interrupt.abort(new Failure("Interrupted.")));
@@ -32,7 +28,7 @@ export async function rehearseAll(
       held = "";
     };
     try {
-      written.set(stack, await rehearse(engine, file, { signal, transcript, progress }));
+      written.set(stack, await rehearse(stage, file, { signal, transcript, progress }));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       const verdict = `The rehearsal failed for ${stack}. Its whole log is ${rehearsalFolder(stack)}/pulumi.log.`;

@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { suggest } from "../../infra/support/suggest.ts";
 import { quote } from "../../infra/support/text.ts";
+import { swallowedFlag } from "../bootstrap/npm-flags.js";
 import { Failure } from "../support/command.ts";
 
 const STORE = ["endpoint", "region", "profile"];
@@ -46,6 +47,8 @@ export class Arguments {
           ] as const,
       ),
     );
+    const swallowed = swallowedFlag("set-cors", known);
+    if (swallowed) throw new Failure(swallowed, 2);
     refuseExpandedStar(args);
     let openList: string[] | undefined;
     let sawWord = false;

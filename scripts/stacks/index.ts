@@ -16,3 +16,8 @@ export async function toolsOf(stackName: string): Promise<StackTools> {
   if (!kind) throw new Error(`${stackName} is no stack's name`);
   return (await TOOLS[kind]()).tools;
 }
+
+/** For a sandbox, which also runs users' own programs, whose stacks have any name. */
+export async function standInsOf(stackName: string): Promise<StackTools["standIns"]> {
+  return kindOf(stackName) && (await toolsOf(stackName)).standIns;
+}

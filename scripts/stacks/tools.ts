@@ -1,8 +1,6 @@
-import type { Sandbox } from "../rehearsal/sandbox.ts";
+import type { RehearsalPart } from "../rehearsal/part.ts";
 import type { Check, CheckResult } from "../support/checks.ts";
-
-/** Gives a value of the stack file, by a key such as `domain` or `aws:region`. */
-export type Configured = (key: string) => string | undefined;
+import type { Configured } from "../support/stack-file.ts";
 
 /** What a workflow has to sign in to, besides the backend. Google Cloud goes by the stack file's `gcp:project`. */
 export interface CiNeeds {
@@ -13,36 +11,25 @@ export interface CiNeeds {
   needsSecrets?(configured: Configured): boolean;
 }
 
-/** A flag of `verify` that changes something. It runs once, after the checks, with the secret outputs. */
-export interface VerifyAction {
-  flag: string;
-  /** What the usage calls the flag's value, if it takes one. */
-  argument?: string;
-  /** Continues a sentence that starts with "--FLAG, for a KIND stack,". */
-  help: string;
-  /** Throws at once if it cannot be done. What it gives is called with the results of the checks. */
-  prepare(stack: string, outputs: unknown, value: string): Promise<(results: CheckResult[]) => Promise<CheckResult>>;
-}
-
-export interface RunningStandIns {
-  /** Points the program at them. */
-  env: NodeJS.ProcessEnv;
-  close(): Promise<unknown>;
-}
-
-/** What a rehearsal shows of a deployed stack. */
-export interface Rehearsed {
-  /** What a user would get, as contents by relative path. */
-  files?: Record<string, string>;
-  /** What was tried on the stack. `step` and `result` make a line of progress, and `details` go to the log. */
-  tried?: { step: string; result: string; details: string };
+/** What `rotate` replaces in a stack of this kind. */
+export interface Rotation {
+  /** What the user names, such as "sender". */
+  what: string;
+  /** What that has, such as "key". */
+  secret: string;
+  /** The type of the resources that hold it. */
+  type: string;
+  /** Matches their names, and captures what the user names. */
+  names: RegExp;
+  /** What to do next. `replaced` are the resources' names. */
+  afterwards(stack: string, what: string, replaced: string[]): string;
 }
 
 /**
- * All that the commands know of one kind of stack. Its file imports dev dependencies only on demand, because the
- * job that lists stacks in CI does not install them.
+ * All that the commands know of one kind of stack. Its file imports SDKs only on demand, because a user's project
+ * and the job that lists stacks in CI may not have them.
  */
-export interface StackTools {
+export interface StackTools extends RehearsalPart {
   /** What a real `pulumi up` needs, in words. */
   credentials: string;
   ci: CiNeeds;
@@ -50,11 +37,14 @@ export interface StackTools {
   checks(outputs: unknown, readConfig?: () => Promise<Map<string, string>>): Promise<Check[]>;
   /** Whether those checks need secret outputs, going by the others. */
   checksSecrets?(outputs: unknown): boolean;
-  verifyAction?: VerifyAction;
-  /** Starts stand-ins for what the stack's program calls itself, without a provider. */
-  standIns?(sandbox: Sandbox, configured: Configured): Promise<RunningStandIns>;
-  /** Runs after the rehearsal's first `up`. */
-  rehearse?(outputs: unknown, sandbox: Sandbox): Promise<Rehearsed>;
-  /** Outputs that the rehearsal keeps out of outputs.json, as they are secret or have a file of their own. */
-  unlistedOutputs?: string[];
+  /**
+   * For the kind's flag of `verify` that changes something. It gets the secret outputs, and throws at once if it cannot
+   * be done. What it gives runs once, with the results of the checks.
+   */
+  verifyAction?(
+    stack: string,
+    outputs: unknown,
+    value: string,
+  ): Promise<(results: CheckResult[]) => Promise<CheckResult>>;
+  rotation?: Rotation;
 }

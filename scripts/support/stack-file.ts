@@ -1,18 +1,21 @@
 // Finds stack files, and reads them as Pulumi would but without a passphrase.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname } from "node:path";
 import type { RawConfig } from "../../infra/config/raw.ts";
 import { sizeOf } from "../../infra/config/size.ts";
 import { KINDS } from "../../infra/stacks.ts";
 import { packagePath, projectPath } from "../../infra/support/project.ts";
 import { isRecord } from "../../infra/support/records.ts";
-import { projectName } from "./project-file.ts";
+import { projectName, typedPath } from "./project-file.ts";
 import { parseYaml } from "./yaml-file.ts";
 
 export interface StackFile {
   stack: string;
   path: string;
 }
+
+/** Gives a value of the stack file, by a key such as `domain` or `aws:region`. */
+export type Configured = (key: string) => string | undefined;
 
 export interface SizedConfig extends RawConfig {
   /** The bytes of each value, which for a secret is an estimate. */
@@ -26,6 +29,10 @@ const stackNameOf = (file: string): string | undefined => /^Pulumi\.(.+)\.yaml$/
 /** On Pulumi Cloud a name may have an organisation before it. */
 export const unqualified = (stack: string): string => stack.replace(/.*\//, "");
 
+export function stackFileOf(name: string): StackFile {
+  return { stack: unqualified(name), path: projectPath(`Pulumi.${unqualified(name)}.yaml`) };
+}
+
 export function stacksIn(folder: string): string[] {
   return readdirSync(folder)
     .flatMap((file) => stackNameOf(file) ?? [])
@@ -37,7 +44,7 @@ export function findStackFiles(wanted: string[]): StackFile[] {
   const own = stacksIn(projectPath());
   return [...new Set(wanted.length > 0 ? wanted : own.length > 0 ? own : KINDS)].map((stack) => {
     const named = stackNameOf(stack);
-    if (named) return { stack: named, path: resolve(process.env.INIT_CWD ?? ".", stack) };
+    if (named) return { stack: named, path: typedPath(stack) };
     const [path, example] = [projectPath(`Pulumi.${stack}.yaml`), packagePath(`examples/Pulumi.${stack}.yaml`)];
     return { stack, path: !existsSync(path) && existsSync(example) ? example : path };
   });

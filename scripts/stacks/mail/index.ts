@@ -1,3 +1,4 @@
+import { SHOESTRING } from "../../../infra/problems/programs.ts";
 import type { StackTools } from "../tools.ts";
 
 export const tools: StackTools = {
@@ -12,13 +13,16 @@ export const tools: StackTools = {
     return (await import("./verify.ts")).checks(outputs, (key) => config?.get(`aws:${key}`));
   },
   checksSecrets: () => true,
-  verifyAction: {
-    flag: "send-to",
-    argument: "ADDRESS",
-    help: "then sends one mail there, as the first sender. success@simulator.amazonses.com works in the sandbox too.",
-    prepare: async (stack, outputs, address) => (await import("./smtp.ts")).sendCheck(stack, outputs, address),
+  verifyAction: async (stack, outputs, address) => (await import("./smtp.ts")).sendCheck(stack, outputs, address),
+  rotation: {
+    what: "sender",
+    secret: "key",
+    type: "aws:iam/accessKey:AccessKey",
+    names: /^mail-key-(.+)$/,
+    afterwards: (stack, sender) =>
+      `The old key of ${sender} is deleted, so its app cannot send until it has the new one. Run: ${SHOESTRING} mail-client ${sender} --stack ${stack}`,
   },
-  standIns: async (sandbox, configured) => (await import("./stand-ins.ts")).startStandIns(sandbox.account, configured),
+  standIns: async (account, configured) => (await import("./stand-ins.ts")).startStandIns(account, configured),
   rehearse: async (outputs) => (await import("./rehearse.ts")).rehearse(outputs),
   unlistedOutputs: ["senders", "recordsTable", "zoneFile"],
 };

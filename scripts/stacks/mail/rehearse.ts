@@ -1,6 +1,6 @@
 import { mailEnvFile } from "../../../infra/mail/credentials.ts";
 import { zoneFile } from "../../../infra/mail/records.ts";
-import type { Rehearsed } from "../tools.ts";
+import type { Rehearsed } from "../../rehearsal/part.ts";
 import { mailOutputs } from "./outputs.ts";
 
 export function rehearse(outputs: unknown): Rehearsed {

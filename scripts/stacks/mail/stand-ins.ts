@@ -3,9 +3,10 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { flag } from "../../../infra/config/values.ts";
 import { isRecord } from "../../../infra/support/records.ts";
+import type { RunningStandIns } from "../../rehearsal/sandbox.ts";
 import type { StandInAccount } from "../../rehearsal/stand-ins/account.ts";
 import { type Reply, serve } from "../../support/loopback.ts";
-import type { Configured, RunningStandIns } from "../tools.ts";
+import type { Configured } from "../../support/stack-file.ts";
 
 const NO_SUCH_NAME = 0x8183;
 

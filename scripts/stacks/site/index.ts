@@ -1,3 +1,4 @@
+import { SHOESTRING } from "../../../infra/problems/programs.ts";
 import { isRecord } from "../../../infra/support/records.ts";
 import type { StackTools } from "../tools.ts";
 
@@ -7,11 +8,15 @@ export const tools: StackTools = {
   ci: { secrets: ["CLOUDFLARE_API_TOKEN", "NETLIFY_AUTH_TOKEN"] },
   checks: async (outputs) => (await import("./verify.ts")).checks(outputs),
   checksSecrets: (outputs) => isRecord(outputs) && outputs.purgeFrom === "cloudflare",
-  verifyAction: {
-    flag: "purge",
-    help: "then sends one signed delivery, which empties its cache, and sees the home page go cold.",
-    prepare: async (stack, outputs) =>
-      (await import("./verify-purge.ts")).purgeCheck(stack, outputs, { progress: console.error }),
+  verifyAction: async (stack, outputs) =>
+    (await import("./verify-purge.ts")).purgeCheck(stack, outputs, { progress: console.error }),
+  rotation: {
+    what: "secret",
+    secret: "secret",
+    type: "pulumi:index:Stash",
+    names: /^site-(webhook-secret)$/,
+    afterwards: (stack) =>
+      `Netlify's hooks and the purger have the new secret. A deploy during the update may not have been purged, so run: ${SHOESTRING} purge ${stack}`,
   },
   async rehearse(_outputs, sandbox) {
     const [hook] = sandbox.netlify.hooks;

@@ -1,8 +1,9 @@
+import { canImport } from "../../../infra/support/project.ts";
 import { messageOf } from "../../../infra/support/text.ts";
+import type { Rehearsed } from "../../rehearsal/part.ts";
 import type { Sandbox } from "../../rehearsal/sandbox.ts";
 import { deliveryOf, type StoredHook } from "../../rehearsal/stand-ins/netlify.ts";
 import { Failure } from "../../support/command.ts";
-import type { Rehearsed } from "../tools.ts";
 import { deployedFunction, type RunningEndpoint, startFunction } from "./purge-function.ts";
 import { untilPurged } from "./queue-status.ts";
 
@@ -11,6 +12,10 @@ type Tried = NonNullable<Rehearsed["tried"]>;
 /** Delivers webhooks as the registered hook would to the code that was deployed, and tells what happened. */
 export async function webhookRoundTrip(sandbox: Sandbox, hook: StoredHook): Promise<Tried> {
   const worker = sandbox.cloudflare.workers.at(hook.data.url);
+  // They are large, so only a clone installs them.
+  const runtime = worker ? "miniflare" : "@google-cloud/functions-framework";
+  if (!canImport(runtime))
+    return { step: "webhook", result: `not tried, because ${runtime} is not installed`, details: "" };
   if (!worker) {
     const running = await startFunction(deployedFunction(sandbox.account, hook.data.url));
     return deliver(running, hook, "function under Google's framework").finally(running.stop);

@@ -1,3 +1,4 @@
+import { SHOESTRING } from "../../../infra/problems/programs.ts";
 import { isRecord } from "../../../infra/support/records.ts";
 import type { StackTools } from "../tools.ts";
 
@@ -11,6 +12,19 @@ export const tools: StackTools = {
   checks: async (outputs, readConfig) =>
     (await import("./verify.ts")).checks(outputs, { awsProfile: (await readConfig?.())?.get("aws:profile") }),
   checksSecrets: (outputs) => isRecord(outputs) && "probe" in outputs,
+  rotation: {
+    what: "user",
+    secret: "keys",
+    type: "pulumi:index:Stash",
+    names: /^vpn-(?:key|password)-(.+)$/,
+    afterwards: (stack, user, replaced) =>
+      [
+        replaced.includes(`vpn-password-${user}`)
+          ? `${user} has a new WireGuard key and a new PPTP password.`
+          : `${user} has a new WireGuard key. Their PPTP password is your own passwords.${user}, and has NOT changed.`,
+        `The server takes that over at its next poll. For the new files, run: ${SHOESTRING} vpn-client ${user} --stack ${stack}`,
+      ].join("\n"),
+  },
   rehearse: async (outputs, sandbox) => (await import("./rehearse.ts")).rehearse(outputs, sandbox),
   unlistedOutputs: ["clients", "probe"],
 };

@@ -1,6 +1,6 @@
 import { vpnClientFiles } from "../../../infra/vpn/client-files.ts";
+import type { Rehearsed } from "../../rehearsal/part.ts";
 import type { Sandbox } from "../../rehearsal/sandbox.ts";
-import type { Rehearsed } from "../tools.ts";
 
 export function rehearse(outputs: unknown, sandbox: Sandbox): Rehearsed {
   const files: Record<string, string> = {};

@@ -44,7 +44,7 @@ test.each([
   expect(await refusalFor(prepare, args)).toMatch(message);
 });
 
-test("drop takes no rule of another site, and rules of format 1 are whenKnown by their hosts", () => {
+test("drop takes no rule of another site, and rules of format 1 are known by their hosts", () => {
   const rules = [
     { id: "user", ref: "user" },
     { id: "other", ref: "shoestring_cache_other" },

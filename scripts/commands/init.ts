@@ -1,0 +1,103 @@
+import { appendFileSync, copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { stringify } from "yaml";
+import { PROVIDER_NAMESPACES } from "../../infra/config/raw.ts";
+import { SHOESTRING } from "../../infra/problems/programs.ts";
+import { packagePath, projectPath, TEMPLATE_NAME } from "../../infra/support/project.ts";
+import { isRecord } from "../../infra/support/records.ts";
+import { fileErrorOf, plural, quote, shellWord } from "../../infra/support/text.ts";
+import { inScratchFolder, keep, pack } from "../project/archive.ts";
+import { install, packagesIn, readManifest, writeDependencies } from "../project/manifest.ts";
+import { modeOf, templateFiles } from "../project/template.ts";
+import { Failure } from "../support/command.ts";
+import { projectName, requireProject, typedPath } from "../support/project-file.ts";
+import { stacksIn } from "../support/stack-file.ts";
+import { parseYaml } from "../support/yaml-file.ts";
+
+interface Flags {
+  name?: string;
+  withStacks?: boolean;
+}
+
+/** A new repository on GitHub may have these. Its README stays, and the others are added to. */
+const SHARED = ["README.md", ".gitignore", ".gitattributes"];
+
+/** The keys of Pulumi.yaml that decide where a stack's state is, and what config it gets. */
+const CARRIED_OVER = ["backend", "config"];
+
+function nameFor(folder: string, { name, withStacks }: Flags): string {
+  if (withStacks && name)
+    throw new Failure("Leave --name out: Pulumi finds the stacks only under the project's present name.", 2);
+  if (withStacks) return projectName();
+  const chosen = name ?? basename(folder).replace(/[^\w.-]+/g, "-");
+  if (!/^\w[\w.-]{0,99}$/.test(chosen))
+    throw new Failure(`${quote(chosen)} cannot name a project. Give --name letters, digits and dashes.`, 2);
+  if (PROVIDER_NAMESPACES.includes(chosen))
+    throw new Failure(`A project named ${chosen} would share its settings with that provider. Give --name another.`, 2);
+  return chosen;
+}
+
+function stackFiles(): string[] {
+  requireProject();
+  const files = stacksIn(projectPath()).map((stack) => `Pulumi.${stack}.yaml`);
+  if (files.length === 0) throw new Failure(`${projectPath()} has no stack file, so leave --with-stacks out.`, 2);
+  return files;
+}
+
+function carriedSettings(): string {
+  const project = parseYaml(readFileSync(projectPath("Pulumi.yaml")));
+  const carried = Object.entries(isRecord(project) ? project : {}).filter(([key]) => CARRIED_OVER.includes(key));
+  return carried.length > 0 ? stringify(Object.fromEntries(carried), { schema: "failsafe" }) : "";
+}
+
+function write(folder: string, files: Map<string, string>): void {
+  for (const [file, text] of files) {
+    const path = join(folder, file);
+    mkdirSync(dirname(path), { recursive: true });
+    if (!existsSync(path)) writeFileSync(path, text, { mode: modeOf(file) });
+    else if (file !== "README.md") appendFileSync(path, `\n${text}`);
+  }
+}
+
+export async function run([typed = ""]: string[], flags: Flags): Promise<number> {
+  const folder = typedPath(typed);
+  const moved = flags.withStacks ? stackFiles() : [];
+  const name = nameFor(folder, flags);
+  const files = templateFiles(packagePath(), name);
+  const taken = [...files.keys(), ...moved].filter((file) => !SHARED.includes(file) && existsSync(join(folder, file)));
+  if (taken.length > 0)
+    throw new Failure(`Nothing was changed: ${folder} has ${taken.join(", ")} already. Name a new folder.`);
+
+  const release = readManifest(packagePath());
+  await inScratchFolder(async (scratch) => {
+    const archive = await pack(scratch);
+    try {
+      write(folder, files);
+      for (const file of moved) copyFileSync(projectPath(file), join(folder, file));
+      if (flags.withStacks) appendFileSync(join(folder, "Pulumi.yaml"), carriedSettings());
+      const sdk = packagesIn(release)["@pulumi/pulumi"] ?? "*";
+      writeDependencies(folder, {
+        "@pulumi/pulumi": sdk,
+        [TEMPLATE_NAME]: `file:${keep(archive, release.version, folder)}`,
+      });
+    } catch (error) {
+      throw new Failure(`Cannot write to ${folder}: ${fileErrorOf(error)}. Name another folder.`);
+    }
+  });
+  await install(folder, {}, "its packages").catch((error: unknown) => {
+    if (error instanceof Failure)
+      error.message += `\nThe files are written, so now it is ${SHOESTRING} in ${folder} that tries again.`;
+    throw error;
+  });
+
+  const [news, ...commands] = flags.withStacks
+    ? [
+        `with ${plural(moved.length, "stack file")}. Its previews should show no change:`,
+        "check --all",
+        "preview --all",
+      ]
+    : ["and its README.md says how to go on:", "pulumi login --local", "pulumi stack init cors"];
+  console.log(`The project ${name} is in ${folder}, ${news}\n  cd ${shellWord(typed)}`);
+  for (const command of commands) console.log(`  ${SHOESTRING} ${command}`);
+  return 0;
+}

@@ -1,0 +1,76 @@
+// For the commands that take a stack or --all.
+import { pulumiProgram } from "../../infra/problems/programs.ts";
+import { projectPath } from "../../infra/support/project.ts";
+import { columns } from "./columns.ts";
+import { Failure } from "./command.ts";
+import { stacksIn } from "./stack-file.ts";
+
+export interface StackFlags {
+  stack?: string;
+  all?: boolean;
+}
+
+export interface Outcome {
+  stack: string;
+  ok: boolean;
+  result: string;
+}
+
+export const noStacksYet = (): string =>
+  `This project has no stack yet. To make one, run: ${pulumiProgram()} stack init cors`;
+
+/** The stacks that were asked for, which may be none. */
+export function askedStacks(operands: string[], { stack, all }: StackFlags): string[] {
+  const named = [...new Set([...operands, ...(stack === undefined ? [] : [stack])])];
+  if (!all) return named;
+  if (named.length > 0) throw new Failure(`Give either ${named.join(" ")} or --all, and not both.`, 2);
+  const own = stacksIn(projectPath());
+  if (own.length === 0) throw new Failure(noStacksYet());
+  return own;
+}
+
+/** Never the stack that Pulumi has selected, which is whichever was used last. */
+export function requiredStacks(operands: string[], flags: StackFlags): string[] {
+  const stacks = askedStacks(operands, flags);
+  if (stacks.length > 0) return stacks;
+  const own = stacksIn(projectPath());
+  throw new Failure(
+    `Name a stack, or give --all. ${own.length > 0 ? `You have: ${own.join(", ")}` : noStacksYet()}`,
+    2,
+  );
+}
+
+/** Goes on past a stack that fails. Ctrl-C lets Pulumi end the one that is running, and leaves the others out. */
+export async function forEachStack(
+  stacks: string[],
+  work: (stack: string) => Promise<Omit<Outcome, "stack">>,
+): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  for (const stack of stacks) {
+    const outcome = wasInterrupted ? { ok: false, result: "left out, after Ctrl-C" } : await work(stack).catch(report);
+    outcomes.push({ stack, ...outcome });
+  }
+  return outcomes;
+}
+
+let wasInterrupted = false;
+
+/** For a command whose child gets the signal too, and needs time to store its state. */
+export function outlastCtrlC(): () => boolean {
+  process.on("SIGINT", () => {
+    wasInterrupted = true;
+  });
+  return () => wasInterrupted;
+}
+
+function report(error: unknown): Omit<Outcome, "stack"> {
+  if (!(error instanceof Failure)) throw error;
+  console.error(error.message);
+  return { ok: false, result: "see above" };
+}
+
+/** Prints a line for each stack, and gives the exit code. */
+export function summarise(outcomes: Outcome[]): number {
+  console.log(`\n${columns(outcomes.map(({ stack, ok, result }) => [ok ? "ok" : "FAILED", stack, result]))}`);
+  return outcomes.every(({ ok }) => ok) ? 0 : 1;
+}
