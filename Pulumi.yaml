@@ -8,7 +8,7 @@ template:
   quickstart: |
     A stack's name picks what it deploys: see README.md for the names. If yours is dev, rename it, as in:
       pulumi stack rename vpn
-    Then follow that stack's page in docs/, or run `npm start` to rehearse them all with no cloud account.
+    Then follow that stack's page in docs/stacks/, or run `npm start` to rehearse them all with no cloud account.
 runtime:
   name: nodejs
   options:

@@ -5,6 +5,7 @@ import { KINDS } from "../infra/stacks.ts";
 import { packagePath } from "../infra/support/project.ts";
 import { findEngine } from "../scripts/engine/find.ts";
 import { Sandbox } from "../scripts/rehearsal/sandbox.ts";
+import { standInsOf } from "../scripts/stacks/index.ts";
 import { projectName } from "../scripts/support/project-file.ts";
 import { exampleConfig } from "../test/support/config.ts";
 import { coldPreview } from "./cold-preview.ts";
@@ -30,7 +31,7 @@ const LARGE = {
 };
 
 async function previews(engine, stack, changes, rounds, setUps) {
-  const sandbox = new Sandbox(engine);
+  const sandbox = new Sandbox(engine, standInsOf);
   try {
     symlinkSync(packagePath("dist"), join(sandbox.project, "dist"));
     await sandbox.addStack(stack, exampleConfig(stack, changes));

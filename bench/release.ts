@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { KINDS } from "../infra/stacks.ts";
 import { findEngine } from "../scripts/engine/find.ts";
 import { Sandbox } from "../scripts/rehearsal/sandbox.ts";
+import { standInsOf } from "../scripts/stacks/index.ts";
 import { exampleConfig } from "../test/support/config.ts";
 import { lacksOldCommit, RELEASES, unpackOld } from "../test/support/old-infra.ts";
 import { coldPreview } from "./cold-preview.ts";
@@ -28,7 +29,7 @@ export default async function benchmark() {
   if (lacksOldCommit()) return;
   const engine = await findEngine();
   for (const stack of KINDS) {
-    const sandboxes = [new Sandbox(engine), new Sandbox(engine)];
+    const sandboxes = [new Sandbox(engine, standInsOf), new Sandbox(engine, standInsOf)];
     const [ours, theirs] = sandboxes;
     try {
       runRelease(theirs);

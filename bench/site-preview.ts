@@ -1,5 +1,6 @@
 import { findEngine } from "../scripts/engine/find.ts";
 import { Sandbox } from "../scripts/rehearsal/sandbox.ts";
+import { standInsOf } from "../scripts/stacks/index.ts";
 import { exampleConfig } from "../test/support/config.ts";
 import { acquireProviders } from "../test/support/providers/acquire.ts";
 import { useRealProviders } from "../test/support/providers/install.ts";
@@ -13,7 +14,7 @@ export default async function benchmark() {
   const engine = await findEngine();
   const providers = await acquireProviders(engine);
   for (const [setUp, real] of Object.entries(SET_UPS)) {
-    const sandbox = new Sandbox(engine);
+    const sandbox = new Sandbox(engine, standInsOf);
     const apis = await useRealProviders(sandbox, real, providers);
     try {
       await sandbox.addStack("site", exampleConfig("site", ON_GOOGLE));

@@ -6,6 +6,8 @@ on:
 permissions: {}
 jobs:
   archive:
+    # A tag in a user's copy is no release of ours.
+    if: github.event.repository.name == 'shoestring-infra'
     runs-on: ubuntu-latest
     timeout-minutes: 15
     permissions:
@@ -19,9 +21,13 @@ jobs:
           node-version: 24
       - run: npm ci --ignore-scripts
       - run: npm pack
-      - run: gh release view "$GITHUB_REF_NAME" || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+      # A draft first, because an immutable release takes no file once it is published.
+      - run: gh release view "$GITHUB_REF_NAME" || gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes
         env:
           GH_TOKEN: ${{ github.token }}
       - run: gh release upload "$GITHUB_REF_NAME" ./*.tgz --clobber
+        env:
+          GH_TOKEN: ${{ github.token }}
+      - run: gh release edit "$GITHUB_REF_NAME" --draft=false
         env:
           GH_TOKEN: ${{ github.token }}

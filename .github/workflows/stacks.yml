@@ -1,6 +1,21 @@
 # Previews each stack file, with the permissions that its caller grants.
 name: Stacks
-on: workflow_call
+on:
+  workflow_call:
+    # By name: the runner would drop the list of jobs if it held the value of any other secret, such as a region.
+    secrets:
+      PULUMI_ACCESS_TOKEN:
+        required: false
+      PULUMI_CONFIG_PASSPHRASE:
+        required: false
+      AWS_ACCESS_KEY_ID:
+        required: false
+      AWS_SECRET_ACCESS_KEY:
+        required: false
+      CLOUDFLARE_API_TOKEN:
+        required: false
+      NETLIFY_AUTH_TOKEN:
+        required: false
 jobs:
   list:
     runs-on: ubuntu-latest
@@ -19,7 +34,7 @@ jobs:
           cache: npm
       - run: npm ci --omit=dev --ignore-scripts
       - id: list
-        run: node scripts/ci/list-stacks.ts
+        run: node shoestring ci list
         env:
           PULUMI_BACKEND_URL: ${{ vars.PULUMI_BACKEND_URL }}
           AWS_ROLE_ARN: ${{ vars.AWS_ROLE_ARN }}
@@ -50,6 +65,13 @@ jobs:
           node-version: 24
           cache: npm
       - run: npm ci --ignore-scripts
+      - name: Cache Pulumi and its plugins
+        uses: actions/cache@v5
+        with:
+          path: |
+            ~/.cache/shoestring-infra
+            ~/.pulumi/plugins
+          key: pulumi-${{ matrix.plugins }}-${{ hashFiles('package-lock.json') }}
       - if: matrix.aws
         uses: aws-actions/configure-aws-credentials@v6
         with:
@@ -65,7 +87,7 @@ jobs:
           service_account: ${{ vars.GCP_SERVICE_ACCOUNT }}
       # Also after a failed sign-in, so that the comment does not go on showing an older success.
       - if: ${{ !cancelled() }}
-        run: node scripts/ci/preview.ts
+        run: node shoestring ci preview
         env:
           STACK: ${{ matrix.stack }}
           PULL_REQUEST: ${{ github.event.pull_request.number }}

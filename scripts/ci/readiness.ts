@@ -9,6 +9,9 @@ import { configuredIn } from "./configured.ts";
 
 const AWS_KEYS = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"];
 
+/** An empty passphrase is valid for Pulumi, and GitHub stores no empty secret. */
+const IF_EMPTY = "if the passphrase is empty, set one with: pulumi stack change-secrets-provider passphrase --stack";
+
 /** A row of the workflow's matrix. People keep their own copies of older workflows, so a key never changes meaning. */
 export interface Job {
   stack: string;
@@ -16,6 +19,8 @@ export interface Job {
   gcp: boolean;
   /** Where to sign in, if `aws`. */
   awsRegion?: string;
+  /** The same for stacks that can share a cache of plugins. */
+  plugins: string;
   /** The names of the secrets that this job gets, besides Pulumi's own. */
   secrets: string[];
 }
@@ -48,14 +53,17 @@ export async function planJobs(folder: string, env: NodeJS.ProcessEnv): Promise<
     const own = isSpared ? [] : (ci.secrets ?? []);
     const missing = [
       ...(backend ? [] : secret("PULUMI_ACCESS_TOKEN").map((token) => `${token} or the variable PULUMI_BACKEND_URL`)),
-      ...(file.includes("encryptionsalt") ? secret("PULUMI_CONFIG_PASSPHRASE") : []),
+      ...(file.includes("encryptionsalt")
+        ? secret("PULUMI_CONFIG_PASSPHRASE").map((name) => `${name} (${IF_EMPTY} ${stack})`)
+        : []),
       ...(aws ? lackedForAws : []),
       ...(gcp ? ["GCP_WORKLOAD_IDENTITY_PROVIDER", "GCP_SERVICE_ACCOUNT"].flatMap(variable) : []),
       ...own.flatMap(secret),
     ];
     const awsRegion = aws ? signInRegion(path, backend, byRole) : undefined;
     const secrets = [...(aws && !byRole ? AWS_KEYS : []), ...own];
-    if (missing.length === 0) jobs.push({ stack, aws, gcp, awsRegion, secrets });
+    if (missing.length === 0)
+      jobs.push({ stack, aws, gcp, awsRegion, plugins: `${kindOf(stack)}${gcp ? "-gcp" : ""}`, secrets });
     else
       notices.push(`${stack} is not previewed until the repository has ${missing.join(", ")}. See docs/guides/ci.md.`);
   }

@@ -3,9 +3,10 @@ import { appendFileSync } from "node:fs";
 import { explainPolicyDenial } from "../../infra/clouds/aws-denial.ts";
 import { messageOf } from "../../infra/support/text.ts";
 import { formatComment, upsertComment } from "../ci/comment.ts";
+import { fetchTimePlugin } from "../ci/time-plugin.ts";
 import { findEngine } from "../engine/find.ts";
 import { installSdks } from "../project/sdks.ts";
-import { run as runProgram } from "../support/process.ts";
+import { type Finished, run as runProgram } from "../support/process.ts";
 
 const { STACK = "", PULL_REQUEST, PULUMI_ORGANIZATION, GITHUB_STEP_SUMMARY } = process.env;
 
@@ -25,6 +26,15 @@ function verdictOf(code: number, output: string): string {
     : "❌ the drift check failed";
 }
 
+async function preview(args: string[]): Promise<Finished> {
+  await installSdks([STACK]);
+  const engine = await findEngine();
+  await fetchTimePlugin(engine, STACK);
+  // The program under review has no use for the token.
+  const env = { ...process.env, GITHUB_TOKEN: undefined };
+  return runProgram(engine, args, { env, onOutput: (text) => process.stdout.write(text) });
+}
+
 export async function run(): Promise<number> {
   const mode = PULL_REQUEST ? [] : ["--refresh", "--expect-no-changes"];
   const args = [
@@ -36,17 +46,10 @@ export async function run(): Promise<number> {
     "--color=never",
     ...mode,
   ];
-  // The program under review has no use for the token.
-  const env = { ...process.env, GITHUB_TOKEN: undefined };
-  const { code, output } = await installSdks([STACK])
-    .then(findEngine)
-    .then(
-      (engine) => runProgram(engine, args, { env, onOutput: (text) => process.stdout.write(text) }),
-      (error: unknown) => {
-        console.error(messageOf(error));
-        return { code: 1, output: messageOf(error) };
-      },
-    );
+  const { code, output } = await preview(args).catch((error: unknown) => {
+    console.error(messageOf(error));
+    return { code: 1, output: messageOf(error) };
+  });
   const advice = code === 0 ? undefined : explainPolicyDenial(output, undefined, TO_MOVE);
   const report = formatComment(STACK, verdictOf(code, output), output, advice);
   if (GITHUB_STEP_SUMMARY) appendFileSync(GITHUB_STEP_SUMMARY, report);

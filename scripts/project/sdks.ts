@@ -15,10 +15,12 @@ function configIn(path: string): RawConfig {
   }
 }
 
+export const sdksOf = ({ stack, path }: StackFile): Promise<string[]> => packagesOf(stack, configIn(path));
+
 /** Takes stack files, or the names of the project's stacks. */
 export async function installSdks(stacks: (StackFile | string)[]): Promise<void> {
   const files = stacks.map((stack) => (typeof stack === "string" ? stackFileOf(stack) : stack));
-  const needed = await Promise.all(files.map(({ stack, path }) => packagesOf(stack, configIn(path))));
+  const needed = await Promise.all(files.map(sdksOf));
   const listed = packagesIn(readManifest(projectPath()));
   const missing = [...new Set(needed.flat())].filter(
     (name) => !listed[name] || !existsSync(projectPath(`node_modules/${name}`)),

@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { KINDS } from "../../infra/stacks.ts";
 import { packagePath } from "../../infra/support/project.ts";
 import { Sandbox } from "../../scripts/rehearsal/sandbox.ts";
+import { standInsOf } from "../../scripts/stacks/index.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { run } from "../../scripts/support/process.ts";
 import { engine, onEngine, userEnvironmentIn } from "../support/deployment.ts";
@@ -25,7 +26,7 @@ onEngine("a project from pulumi new", () => {
   const check = async (stack) => JSON.parse((await attempt(`npm run -s check -- ${stack} --json`)).stdout).stacks[0];
 
   beforeAll(async () => {
-    sandbox = new Sandbox(engine);
+    sandbox = new Sandbox(engine, standInsOf);
     const template = join(sandbox.folder, "template");
     cpSync(packagePath(), template, {
       recursive: true,

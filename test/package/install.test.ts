@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { packagePath } from "../../infra/support/project.ts";
 import { Sandbox } from "../../scripts/rehearsal/sandbox.ts";
+import { standInsOf } from "../../scripts/stacks/index.ts";
 import { run } from "../../scripts/support/process.ts";
 import { engine } from "../support/deployment.ts";
 
@@ -106,7 +107,7 @@ export const wrong = () => check("vpm", {});`,
     "a program that imports shoestring-infra%s type-checks and previews with only %j",
     async (path, providers, component, args, planned) => {
       link("@pulumi/pulumi", "@types/node", ...providers);
-      const sandbox = new Sandbox(engine);
+      const sandbox = new Sandbox(engine, standInsOf);
       onTestFinished(() => sandbox.dispose());
       await sandbox.startStandIns(path.slice(1), () => undefined);
       // As `pulumi new typescript` sets a program up: CommonJS, run by Pulumi's own ts-node.

@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { TEMPLATE_NAME } from "../../infra/support/project.ts";
 import { Sandbox } from "../../scripts/rehearsal/sandbox.ts";
+import { standInsOf } from "../../scripts/stacks/index.ts";
 import { exampleConfig } from "./config.ts";
 import { runScript } from "./scripts.ts";
 
@@ -108,7 +109,7 @@ export function deployment(stack, changes = {}, prepare = async () => {}) {
     },
   };
   beforeAll(async () => {
-    self.sandbox = new Sandbox(engine);
+    self.sandbox = new Sandbox(engine, standInsOf);
     // The released URNs and state have the template's name, whatever this project is called now.
     const projectFile = join(self.sandbox.project, "Pulumi.yaml");
     writeFileSync(projectFile, readFileSync(projectFile, "utf8").replace(/^name:.*/m, `name: ${TEMPLATE_NAME}`));
