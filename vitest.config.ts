@@ -1,7 +1,8 @@
-import { defineConfig } from "vitest/config";
-
+// Vitest itself is installed in test/, so this file cannot import it.
 const ENGINE = "test/support/get-engine.ts";
 const PROVIDERS = "test/support/get-providers.ts";
+
+const PACK = "test/support/pack.ts";
 
 const project = (name, folder, { minutes = 5, globalSetup = [], files = "**/*", also = [] } = {}) => ({
   test: {
@@ -14,7 +15,7 @@ const project = (name, folder, { minutes = 5, globalSetup = [], files = "**/*", 
   },
 });
 
-export default defineConfig({
+export default {
   test: {
     maxWorkers: 2,
     projects: [
@@ -26,12 +27,12 @@ export default defineConfig({
       // The zone's and the Worker's scenarios again, now on Cloudflare's own provider where there is one.
       project("long", "long", {
         minutes: 15,
-        globalSetup: [PROVIDERS],
+        globalSetup: [PROVIDERS, PACK],
         also: ["test/engine/{zone-*,site-worker}.test.ts"],
       }),
-      project("package", "package", { minutes: 15, globalSetup: [ENGINE] }),
+      project("package", "package", { minutes: 15, globalSetup: [ENGINE, PACK] }),
       project("vpn-server", "vpn", { minutes: 60, globalSetup: [ENGINE], files: "server" }),
       project("vpn-arm64", "vpn", { minutes: 90, globalSetup: [ENGINE], files: "arm64" }),
     ],
   },
-});
+};

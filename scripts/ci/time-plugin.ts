@@ -5,7 +5,7 @@ import { pluginVersions } from "../rehearsal/plugins.ts";
 import { run } from "../support/process.ts";
 import { stackFileOf } from "../support/stack-file.ts";
 
-const SERVER = "github://api.github.com/pulumiverse";
+const SERVER = "github://api.github.com/pulumiverse/pulumi-time";
 
 /** Gets it while the token is at hand. If that fails, the preview tries again and reports it. */
 export async function fetchTimePlugin(engine: string, stack: string): Promise<void> {

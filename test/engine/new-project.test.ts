@@ -9,8 +9,9 @@ import { standInsOf } from "../../scripts/stacks/index.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { run } from "../../scripts/support/process.ts";
 import { engine, onEngine, userEnvironmentIn } from "../support/deployment.ts";
+import { firstBlock, setUpLines } from "../support/docs.ts";
 
-const NOT_IN_A_CLONE = /^(node_modules|dist|out|\.git|Pulumi\..+\.yaml)$/;
+const NOT_IN_A_CLONE = /^((test\/)?node_modules|dist|out|\.git|Pulumi\..+\.yaml)$/;
 const TYPED = "t".repeat(40);
 
 onEngine("a project from pulumi new", () => {
@@ -42,8 +43,7 @@ onEngine("a project from pulumi new", () => {
 
   test.each(KINDS)("%s gets through check, up and a second up", async (kind) => {
     await sandbox.startStandIns(kind, () => undefined);
-    const commands = /```sh\n([\s\S]*?)```/.exec(readFileSync(join(cwd, `docs/stacks/${kind}.md`), "utf8"))[1];
-    for (const [line] of commands.matchAll(/^pulumi (stack init|config set) .*/gm)) await type(line);
+    for (const line of setUpLines(kind)) await type(line);
     expect(readFileSync(join(cwd, `Pulumi.${kind}.yaml`), "utf8")).toContain("my-infra:");
     expect(await check(kind)).toMatchObject({ problems: [], file: `Pulumi.${kind}.yaml` });
     expect(await type("pulumi up --yes --skip-preview")).toMatch(new RegExp(`my-infra-${kind}[^]*\\+ \\d+ created`));
@@ -82,9 +82,8 @@ onEngine("a project from pulumi new", () => {
   });
 
   test("a resource of one's own, added as the docs say, is checked, rehearsed and deployed", async () => {
-    const path = join(cwd, "infra/cors/stack.ts");
-    const [, added] = /```ts\n([\s\S]*?)```/.exec(readFileSync(join(cwd, "docs/guides/own-project.md"), "utf8"));
-    writeFileSync(path, readFileSync(path, "utf8").replace("      return { bucket", `${added}$&`));
+    const main = firstBlock("guides/own-project", "ts").replace("shoestring-infra/program", "./program.ts");
+    writeFileSync(join(cwd, "infra/main.ts"), main);
     await type("pulumi config set --stack cors mine:parameter /app/bucket");
     expect((await check("cors")).resources).toContainEqual(expect.objectContaining({ name: "bucket-name" }));
     expect(await type("npm start -- cors")).toMatch(/cors +up +8 created/);

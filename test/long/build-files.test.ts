@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { parseBuild, throughProto, withSecrets } from "../support/build-file.ts";
+import { casesIn } from "../support/cases.ts";
 import { onRealProviders, realDeployment } from "../support/real-providers.ts";
-import { sharedCases } from "../support/shared-cases.ts";
 
-const cases = sharedCases("build-files.json").filter(({ expected }) => expected !== "refuse");
+const cases = casesIn("build-files.json").filter(({ expected }) => expected !== "refuse");
 
-describe.skipIf(cases.length === 0)("the shared build files", () => {
+describe("build files as people have them", () => {
   onRealProviders("on real provider code", () => {
     const stack = realDeployment("build-secrets", ["gcp"], withSecrets([], { githubRepository: "someone/app" }));
 

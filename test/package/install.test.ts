@@ -1,5 +1,14 @@
 // Installs the package as a user would. npm may ask its registry for what its cache lacks.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
@@ -8,23 +17,13 @@ import { Sandbox } from "../../scripts/rehearsal/sandbox.ts";
 import { standInsOf } from "../../scripts/stacks/index.ts";
 import { run } from "../../scripts/support/process.ts";
 import { engine } from "../support/deployment.ts";
+import { SOURCES } from "../support/own-project/project.ts";
 
 async function must(cwd, command, args, input) {
   const { code, stdout, output } = await run(command, args, { cwd, input });
   expect(code, output).toBe(0);
   return stdout;
 }
-
-const SOURCES = {
-  "the packed archive": async (folder) => {
-    await must(packagePath(), "npm", ["pack", "--pack-destination", folder]);
-    return join(
-      folder,
-      readdirSync(folder).find((name) => name.endsWith(".tgz")),
-    );
-  },
-  "a git URL": async () => `git+file://${packagePath()}`,
-};
 
 const SITE = '{ domain: "example.com", netlifySite: "my-site"';
 const EVERY_PROVIDER = ["@pulumi/aws", "@pulumi/gcp", "@pulumi/cloudflare", "@pulumi/tls", "@pulumiverse/time"];
@@ -55,7 +54,7 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
   const folder = mkdtempSync(join(tmpdir(), "shoestring-install-"));
   beforeAll(async () => {
     writeFileSync(join(folder, "package.json"), "{}");
-    await must(folder, "npm", ["install", "--prefer-offline", await SOURCES[source](folder)]);
+    await must(folder, "npm", ["install", "--prefer-offline", "--allow-git=all", SOURCES[source]()]);
   });
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -69,6 +68,15 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     expect(xml).toContain("<AllowedMethod>GET</AllowedMethod>");
     expect(existsSync(join(folder, "node_modules/@pulumi"))).toBe(false);
     expect(Number.parseInt(await must(folder, "du", ["-sm", "node_modules"]), 10)).toBeLessThan(40);
+  });
+
+  test("no declaration lost its type to the SDKs that the build does not read", () => {
+    const built = join(folder, "node_modules/shoestring-infra/dist");
+    const declarations = readdirSync(built, { recursive: true }).filter((file) => file.endsWith(".d.ts"));
+    expect(declarations).toContain("infra/cors/index.d.ts");
+    const untyped = (file) =>
+      /[:<|=,]\s*any\b/.test(readFileSync(join(built, file), "utf8").replace(/\/\*[^]*?\*\//g, ""));
+    expect(declarations.filter(untyped)).toEqual([]);
   });
 
   /** These stand for the user's own installs. */

@@ -1,12 +1,11 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { entriesOf } from "../../infra/config/raw.ts";
 import { ownValues } from "../../infra/config/stack-config.ts";
 import { KINDS, loadStack, stackOf } from "../../infra/stacks.ts";
-import { packagePath } from "../../infra/support/project.ts";
 import { exampleConfig, planOf } from "../support/config.ts";
+import { pageAt, setUpLines } from "../support/docs.ts";
 
-const pageOf = (kind) => readFileSync(packagePath(`docs/stacks/${kind}.md`), "utf8");
+const pageOf = (kind) => pageAt(`stacks/${kind}`);
 
 test.each(KINDS)("the config table of %s has the schema's keys and defaults", async (kind) => {
   const table = /^\| Key \| Default.*\n.*\n((?:\|.*\n)+)/m.exec(pageOf(kind))[1];
@@ -22,10 +21,10 @@ test.each(KINDS)("the config table of %s has the schema's keys and defaults", as
 });
 
 test.each(KINDS)("the page of %s opens with commands that make a valid stack, and names every output", async (kind) => {
-  const commands = /```sh\n([\s\S]*?)```/.exec(pageOf(kind))[1];
+  const commands = setUpLines(kind).join("\n");
   const config = { project: "mine", values: {}, secretKeys: [] };
   for (const [, secret, name, value = "x".repeat(40)] of commands.matchAll(
-    /^pulumi config set (--secret )?(\S+)(?: (\S+))?$/gm,
+    / pulumi config set (--secret )?(\S+)(?: (\S+))?$/gm,
   )) {
     const key = name.includes(":") ? name : `mine:${name}`;
     config.values[key] = value;

@@ -104,9 +104,9 @@ test.each(["", "runtime: nodejs", "name: two words", "name: [", "- name"])(
 );
 
 test("no file holds what `pulumi new` would replace", () => {
-  const files = ["infra", "scripts", "test", "bench", "docs", "examples", ".github"]
+  const files = ["infra", "scripts", "test", "bench", "docs", "examples", "template", ".github"]
     .flatMap((folder) => readdirSync(packagePath(folder), { recursive: true, withFileTypes: true }))
-    .filter((entry) => entry.isFile())
+    .filter((entry) => entry.isFile() && !entry.parentPath.includes("node_modules"))
     .map((entry) => join(entry.parentPath, entry.name));
   expect(files).toContain(packagePath("infra/main.ts"));
   expect(files.filter((file) => /\$\{(PROJECT|DESCRIPTION)\}/.test(readFileSync(file, "utf8")))).toEqual([]);

@@ -6,7 +6,7 @@ import { KINDS } from "../../infra/stacks.ts";
 import { packagePath } from "../../infra/support/project.ts";
 import { toolsOf } from "../../scripts/stacks/index.ts";
 import { EXPLAINED, POLICY_DENIAL } from "../support/aws-denial.ts";
-import { lacksOldCommit, OLD_COMMIT } from "../support/old-infra.ts";
+import { lacksOldCommit, OLD_COMMIT, RELEASES } from "../support/old-infra.ts";
 import { repository } from "../support/workflow.ts";
 
 const WORKFLOW = readFileSync(packagePath(".github/workflows/stacks.yml"), "utf8");
@@ -36,8 +36,8 @@ test("the list job needs no dev dependency and no secret, and each stack gets on
 
 test("the control: a dev dependency does break that job", async () => {
   const { folder, plan } = repository(EXAMPLES);
-  appendFileSync(join(folder, "scripts/stacks/vpn/index.ts"), 'import "semver";\n');
-  await expect(plan(WORKFLOW, WITH_KEYS)).rejects.toThrow("Cannot find package 'semver'");
+  appendFileSync(join(folder, "scripts/stacks/vpn/index.ts"), 'import "diff";\n');
+  await expect(plan(WORKFLOW, WITH_KEYS)).rejects.toThrow("Cannot find package 'diff'");
 });
 
 test("state on S3 gives every stack the keys, in the bucket's region", async () => {
@@ -69,9 +69,9 @@ test.each([
   expect(EXPLAINED.test(written.split("```")[0])).toBe(explained);
 });
 
-describe.skipIf(lacksOldCommit())(`a copy of the workflows of ${OLD_COMMIT}`, () => {
+describe.skipIf(lacksOldCommit()).each(RELEASES)("a copy of the workflows of %s", (release) => {
   const old = (name) =>
-    execFileSync("git", ["show", `${OLD_COMMIT}:.github/workflows/${name}.yml`], {
+    execFileSync("git", ["show", `${release}:.github/workflows/${name}.yml`], {
       cwd: packagePath(),
       encoding: "utf8",
     });
@@ -93,7 +93,7 @@ describe.skipIf(lacksOldCommit())(`a copy of the workflows of ${OLD_COMMIT}`, ()
     });
   });
 
-  test("gets no job that needs the keys, which it cannot pass on", async () => {
+  test.runIf(release === OLD_COMMIT)("gets no job that needs the keys, which it cannot pass on", async () => {
     const { stacks } = await repository(EXAMPLES).plan(old("stacks"), WITH_KEYS);
     expect(Object.keys(stacks)).toContain("site");
     expect(Object.keys(stacks)).not.toContain("vpn");

@@ -1,8 +1,8 @@
+import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { KINDS } from "../../infra/stacks.ts";
 import { packagePath } from "../../infra/support/project.ts";
 import { signInRegion } from "../../scripts/ci/aws-region.ts";
 import { formatComment } from "../../scripts/ci/comment.ts";
@@ -17,7 +17,7 @@ test.each(readdirSync(packagePath(".github/workflows")))(
     const lines = Object.values(jobs).flatMap(({ steps = [] }) => steps.flatMap((step) => step.run ?? []));
     expect(lines.filter((line) => /\$\{\{|\n/.test(line))).toEqual([]);
     expect(text).not.toContain("pull_request_target");
-    if (on !== "workflow_call") expect([{}, { contents: "read" }]).toContainEqual(permissions);
+    if (!on.workflow_call) expect([{}, { contents: "read" }]).toContainEqual(permissions);
     if (JSON.stringify(on).includes("pull_request") && text.includes("secrets:"))
       expect(text).toContain("head.repo.full_name == github.repository");
   },
@@ -55,7 +55,7 @@ test("a stack is previewed once it has what it needs, and says what is missing u
     HAS_NETLIFY_AUTH_TOKEN: "false",
   };
   expect(await planJobs(folder, aws)).toEqual({
-    jobs: [{ stack: "vpn.eu", aws: true, gcp: false, awsRegion: "us-east-1", secrets: [] }],
+    jobs: [{ stack: "vpn.eu", aws: true, gcp: false, awsRegion: "us-east-1", plugins: "vpn", secrets: [] }],
     notices: [expect.stringMatching(/^site .*GCP_.*NETLIFY/)],
   });
   const rest = {
@@ -93,11 +93,24 @@ test.each([
   expect(signInRegion(scratchFile("Pulumi.vpn.yaml", file), backend, way === "role")).toBe(region);
 });
 
-test("no workflow names the package, the project or a kind of stack", () => {
-  const { name } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
-  const names = new RegExp(`\\b(${[name, "shoestring", ...KINDS].join("|")})\\b`);
-  for (const file of readdirSync(packagePath(".github/workflows")))
-    expect(readFileSync(packagePath(`.github/workflows/${file}`), "utf8")).not.toMatch(names);
+test.each([
+  ["us/shoestring-infra", "shoestring-infra", [], true],
+  ["me/infra", "shoestring-infra", [], false],
+  ["me/shoestring-infra", "my-infra", [], false],
+  ["me/shoestring-infra", "shoestring-infra", ["Pulumi.vpn.yaml"], false],
+])("in %s, the project %s with %j runs more than check: %s", (GITHUB_REPOSITORY, name, stackFiles, isUpstream) => {
+  const { check, ...others } = parse(readFileSync(packagePath(".github/workflows/test.yml"), "utf8")).jobs;
+  for (const job of Object.values(others)) expect(job.if).toBe("needs.check.outputs.upstream");
+  const cwd = dirname(scratchFile("Pulumi.yaml", `name: ${name}\n`));
+  for (const file of [...stackFiles, "output"]) writeFileSync(join(cwd, file), "");
+  const env = { PATH: process.env.PATH, GITHUB_REPOSITORY, GITHUB_OUTPUT: "output" };
+  execFileSync("bash", ["-ec", check.steps.at(-1).run], { cwd, env });
+  expect(readFileSync(join(cwd, "output"), "utf8")).toBe(isUpstream ? "upstream=true\n" : "");
+});
+
+test("a release is a draft until it has its archive", () => {
+  const { steps } = parse(readFileSync(packagePath(".github/workflows/release.yml"), "utf8")).jobs.archive;
+  expect(steps.map(({ run }) => run).join("\n")).toMatch(/release create.* --draft .*\n.*upload.*\n.*--draft=false$/);
 });
 
 test("a comment fits GitHub's limit, keeps the end, and holds its output as code", () => {

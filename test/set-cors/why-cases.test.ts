@@ -2,15 +2,15 @@ import { PutObjectCommand } from "@aws-sdk/client-s3";
 import { getSignedUrl } from "@aws-sdk/s3-request-presigner";
 import { describe, expect, inject, test } from "vitest";
 import { freePort } from "../../scripts/support/loopback.ts";
+import { casesIn } from "../support/cases.ts";
 import { frontOf } from "../support/front.ts";
 import { bucketWithObject, ownerClient } from "../support/s3-server.ts";
 import { setCorsAt } from "../support/set-cors.ts";
-import { sharedCases } from "../support/shared-cases.ts";
 
 const { endpoint } = inject("s3");
-const cases = sharedCases("why.json");
+const cases = casesIn("why.json");
 
-describe.skipIf(cases.length === 0)("the shared cases", () => {
+describe("errors as people paste them", () => {
   test.each(cases)("$name", async ({ rules, front: habit, input, flags, cause, method = expect.any(String) }) => {
     const { object, path } = await bucketWithObject(ownerClient(endpoint), rules);
     const front = await frontOf(endpoint, habit);

@@ -5,7 +5,7 @@ import protobuf from "protobufjs";
 import { parse } from "yaml";
 import { planOf, problemsOf } from "./config.ts";
 
-const protos = createRequire(import.meta.url)("../../node_modules/@google-cloud/cloudbuild/build/protos/protos.json");
+const protos = createRequire(import.meta.url)("../node_modules/@google-cloud/cloudbuild/build/protos/protos.json");
 export const Build = protobuf.Root.fromJSON(protos).lookupType("google.devtools.cloudbuild.v1.Build");
 
 /** The parser drops what the proto does not have, so only a valid build comes back whole. */

@@ -95,7 +95,7 @@ async function statementFor({ method, url, body }) {
 export async function compile(statements) {
   const lines = ['import Cloudflare from "cloudflare"; const client = new Cloudflare();', ...statements];
   const cwd = dirname(scratchFile("check.mts", lines.join("\n")));
-  symlinkSync(packagePath("node_modules"), join(cwd, "node_modules"));
+  symlinkSync(packagePath("test/node_modules"), join(cwd, "node_modules"));
   const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "check.mts"];
   const { code, output } = await run(packagePath("node_modules/.bin/tsc"), flags, { cwd });
   const errors = [...output.matchAll(/^check\.mts\((\d+),.*/gm)].map(([error, line]) => `${error} ${lines[line - 1]}`);

@@ -7,6 +7,7 @@ import { StandInNetlify } from "../../scripts/rehearsal/stand-ins/netlify.ts";
 import { serve } from "../../scripts/support/loopback.ts";
 import { startEndpoint } from "./endpoints.ts";
 import { ENV } from "./purge-code.ts";
+import { scratchFile } from "./scripts.ts";
 import { selfSigned } from "./self-signed.ts";
 
 export const SECRET = ENV.WEBHOOK_SECRET;
@@ -35,6 +36,16 @@ async function startEdge(cache) {
   await once(edge.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void edge.close());
   return { resolve: async () => "127.0.0.1", port: edge.address().port, ca: pem };
+}
+
+/** The environment in which a command finds every site at a stand-in edge. */
+export function sitesOnLoopback({ port, ca }) {
+  const preload = `require("node:dns/promises").lookup = async () => ({ address: "127.0.0.1" });
+require("node:https").globalAgent.defaultPort = ${port};`;
+  return {
+    NODE_EXTRA_CA_CERTS: scratchFile("ca.pem", ca),
+    NODE_OPTIONS: `--require="${scratchFile("to-loopback.cjs", preload)}"`,
+  };
 }
 
 export function empty(cache) {

@@ -17,20 +17,13 @@ export function scratchFile(name, content) {
   return path;
 }
 
-/** In a sandbox, whose folders are links, the script takes the sandbox for its project. */
+/** A name with a slash is a file under scripts/, as users' older workflows run it. Any other is a subcommand. */
+export const commandLine = (name) =>
+  name.includes("/")
+    ? [process.execPath, "--import=#typescript", packagePath(`scripts/${name}.ts`)]
+    : [process.execPath, packagePath("scripts/cli/bin.js"), name];
+
 export function runScript(name, args = [], env = {}, cwd = packagePath()) {
-  return run(
-    process.execPath,
-    [
-      "--preserve-symlinks",
-      "--preserve-symlinks-main",
-      "--import=#typescript",
-      `scripts/${name.includes("/") ? name : `commands/${name}`}.ts`,
-      ...args,
-    ],
-    {
-      cwd,
-      env: { ...process.env, INIT_CWD: packagePath(), ...env },
-    },
-  );
+  const [node, ...words] = commandLine(name);
+  return run(node, [...words, ...args], { cwd, env: { ...process.env, INIT_CWD: packagePath(), ...env } });
 }

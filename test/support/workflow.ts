@@ -41,7 +41,7 @@ function stepsOf(job, context) {
 /** A checkout with these stack files, whose project has a name of its own. `pulumi` is a shell line. */
 export function repository(stackFiles, pulumi = 'echo "pulumi $*"') {
   const folder = scratchFolder();
-  for (const entry of ["infra", "scripts", "package.json"])
+  for (const entry of ["infra", "scripts", "template", "shoestring", "package.json"])
     cpSync(packagePath(entry), join(folder, entry), { recursive: true });
   const project = readFileSync(packagePath("Pulumi.yaml"), "utf8").replace(/^name: .*/m, "name: theirs");
   writeFileSync(join(folder, "Pulumi.yaml"), project);
@@ -61,10 +61,14 @@ export function repository(stackFiles, pulumi = 'echo "pulumi $*"') {
     const written = join(folder, "written");
     writeFileSync(written, "");
     const PATH = join(folder, "bin") + delimiter + process.env.PATH;
-    const finished = await run(process.execPath, ["--import=#typescript", ...line.split(" ").slice(1)], {
-      cwd: folder,
-      env: { ...env, PATH, GITHUB_OUTPUT: written, GITHUB_STEP_SUMMARY: written },
-    });
+    const finished = await run(
+      process.execPath,
+      [...(line.endsWith(".ts") ? ["--import=#typescript"] : []), ...line.split(" ").slice(1)],
+      {
+        cwd: folder,
+        env: { ...env, PATH, GITHUB_OUTPUT: written, GITHUB_STEP_SUMMARY: written },
+      },
+    );
     return { ...finished, written: readFileSync(written, "utf8") };
   }
 

@@ -1,22 +1,13 @@
 // The commands verify and purge, with a stand-in for `pulumi stack output`.
 import { expect, test } from "vitest";
 import { runWithOutputs } from "../support/fake-pulumi.ts";
-import { purgingSite, SECRET } from "../support/purging-site.ts";
-import { scratchFile } from "../support/scripts.ts";
-
-// Sends site.test to the stand-in edge.
-const toLoopback = (port) => `require("node:dns/promises").lookup = async () => ({ address: "127.0.0.1" });
-require("node:https").globalAgent.defaultPort = ${port};`;
+import { purgingSite, SECRET, sitesOnLoopback } from "../support/purging-site.ts";
 
 const verify = (...args) => runOn("verify", ...args);
 const purge = (...args) => runOn("purge", ...args);
 
 function runOn(command, { outputs, route, env }, ...args) {
-  return runWithOutputs(command, args, outputs, {
-    ...env,
-    NODE_EXTRA_CA_CERTS: scratchFile("ca.pem", route.ca),
-    NODE_OPTIONS: `--require="${scratchFile("to-loopback.cjs", toLoopback(route.port))}"`,
-  });
+  return runWithOutputs(command, args, outputs, { ...env, ...sitesOnLoopback(route) });
 }
 
 test("without --purge, no secret is read and nothing is purged", async () => {

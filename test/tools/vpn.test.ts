@@ -194,7 +194,7 @@ test.each([[[]], [["restart"]], [["start", "vpn.eu"]], [["start", "--stack", "si
   async (args) => {
     expect(await runScript("vpn", args)).toMatchObject({
       code: 2,
-      output: expect.stringContaining("Usage: npm run vpn"),
+      output: expect.stringMatching(/Usage: .*shoestring vpn|is not (one of|a vpn stack)/),
     });
   },
 );

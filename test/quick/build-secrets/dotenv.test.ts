@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { parseEnvFile } from "../../../scripts/stacks/build-secrets/dotenv.ts";
 import { importNotes } from "../../../scripts/stacks/build-secrets/import-notes.ts";
 import { FULL_BUILD } from "../../support/build-file.ts";
+import { casesIn } from "../../support/cases.ts";
 import { runScript, scratchFile } from "../../support/scripts.ts";
-import { sharedCases } from "../../support/shared-cases.ts";
 
 test.each([
   ["A=b=c==", "b=c=="],
@@ -73,8 +73,8 @@ test("a note says which names replace a reference, and which the build does not 
   expect(notes(undefined)).toEqual([]);
 });
 
-const cases = sharedCases("env-files.json");
+const cases = casesIn("env-files.json");
 
-test.skipIf(cases.length === 0)("the shared files give their values", () => {
+test("files as people have them give their values", () => {
   for (const { text, values } of cases) expect(Object.fromEntries(parseEnvFile(text).values)).toEqual(values);
 });

@@ -4,9 +4,9 @@ import { takenBy, takesAccessAway } from "../../../infra/cors/coverage.ts";
 import { findRules } from "../../../infra/cors/dialects/find.ts";
 import { judge } from "../../../infra/cors/match.ts";
 import { covers, fits, overlap } from "../../../infra/cors/pattern.ts";
-import { sharedCases } from "../../support/shared-cases.ts";
+import { recordedPreflights } from "../../support/cases.ts";
 
-const cases = sharedCases("preflight.json");
+const cases = recordedPreflights();
 const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 2, numRuns: 2000 });
 
 test.skipIf(cases.length === 0)("agrees with the answers recorded from AWS", () => {

@@ -6,9 +6,9 @@ import { RulesError } from "../../../infra/cors/dialects/syntax.ts";
 import * as xml from "../../../infra/cors/dialects/xml.ts";
 import * as yaml from "../../../infra/cors/dialects/yaml.ts";
 import { lint } from "../../../infra/cors/lint.ts";
-import { sharedCases } from "../../support/shared-cases.ts";
+import { casesIn } from "../../support/cases.ts";
 
-const cases = sharedCases("rule-files.json");
+const cases = casesIn("rule-files.json");
 
 function outcomeOf(text) {
   try {
@@ -19,7 +19,7 @@ function outcomeOf(text) {
   }
 }
 
-test.skipIf(cases.length === 0)("files as people have them are read, or refused by name", () => {
+test("files as people have them are read, or refused by name", () => {
   for (const one of cases) {
     const { rules, notes, refusal } = outcomeOf(one.text);
     const check = (actual) => expect.soft(actual, `${one.kind}: ${one.name}`);

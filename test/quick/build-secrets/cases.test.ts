@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { generate, problemsIn, throughProto } from "../../support/build-file.ts";
+import { casesIn } from "../../support/cases.ts";
 import { environmentOf, substitute } from "../../support/cloud-build.ts";
 import { scratchFile } from "../../support/scripts.ts";
-import { sharedCases } from "../../support/shared-cases.ts";
 
-const cases = sharedCases("build-files.json");
+const cases = casesIn("build-files.json");
 const at = (build, path) => path.split(".").reduce((value, key) => value?.[key], build);
 
-describe.skipIf(cases.length === 0)("the shared build files", () => {
+describe("build files as people have them", () => {
   test.each(cases)("$name: $expected", async ({ file, text, secrets, expected, ...wants }) => {
     const changes = { buildFile: scratchFile(file, text) };
     const expectMentions = (messages) => {
