@@ -4,10 +4,14 @@ const PROVIDERS = "test/support/get-providers.ts";
 
 const PACK = "test/support/pack.ts";
 
-const project = (name, folder, { minutes = 5, globalSetup = [], files = "**/*", also = [] } = {}) => ({
+/** The engine's tests that `npm test` has time for. */
+const SMOKE = "{cors,vpn,build-secrets,mail}";
+
+const project = (name, folder, { minutes = 5, globalSetup = [], files = "**/*", also = [], but = [] } = {}) => ({
   test: {
     name,
     include: [`test/${folder}/${files}.test.ts`, ...also],
+    exclude: [...but, "**/node_modules/**"],
     globalSetup,
     env: { AWS_EC2_METADATA_DISABLED: "true" },
     testTimeout: minutes * 60_000,
@@ -22,7 +26,8 @@ export default {
       project("quick", "quick"),
       project("tools", "tools"),
       project("set-cors", "set-cors", { globalSetup: ["test/support/build.ts", "test/support/get-s3-server.ts"] }),
-      project("engine", "engine", { globalSetup: [ENGINE] }),
+      project("smoke", "engine", { globalSetup: [ENGINE], files: SMOKE }),
+      project("engine", "engine", { globalSetup: [ENGINE], but: [`test/engine/${SMOKE}.test.ts`] }),
       project("providers", "providers", { minutes: 10, globalSetup: [PROVIDERS] }),
       // The zone's and the Worker's scenarios again, now on Cloudflare's own provider where there is one.
       project("long", "long", {

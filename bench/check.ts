@@ -31,13 +31,13 @@ export default async function benchmark(folder) {
     return path;
   };
   const check = (path, code) => () =>
-    measure(["sh", "-c", `npm run -s check -- "$0"; [ $? = ${code} ]`, path], { cwd: packagePath() });
+    measure(["sh", "-c", `./shoestring check "$0"; [ $? = ${code} ]`, path], { cwd: packagePath() });
   const results = await sideBySide(7, {
     example: check(packagePath("examples/Pulumi.build-secrets.yaml"), 0),
     largest: check(stackWith("largest", LARGEST, 100), 0),
     "self-expanding": check(stackWith("self-expanding", SELF_EXPANDING, 1), 1),
   });
-  table("npm run check on build-secrets, median of 7", results);
+  table("check on build-secrets, median of 7", results);
   target("300 steps and 100 secrets, over the example", results.largest.ms / results.example.ms, { atMost: 2 });
   target("refusing self-expanding YAML, over the example", results["self-expanding"].ms / results.example.ms, {
     atMost: 1,

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 
-const BENCHMARKS = ["set-cors", "worker", "purge", "check", "preview", "release", "site-preview", "start"];
+const BENCHMARKS = ["command", "set-cors", "worker", "purge", "check", "preview", "site-preview", "start"];
 // These need QEMU and many minutes.
 const ON_REQUEST = ["vpn-ready"];
 const known = [...BENCHMARKS, ...ON_REQUEST];

@@ -38,5 +38,7 @@ export function table(title, results) {
 
 export function target(what, value, { atLeast = -Infinity, atMost = Infinity }) {
   const goal = atMost === Infinity ? `at least ${atLeast}` : `at most ${atMost}`;
-  console.log(`${value >= atLeast && value <= atMost ? "met   " : "MISSED"} ${what}: ${value.toFixed(2)} (${goal})`);
+  const isMet = value >= atLeast && value <= atMost;
+  console.log(`${isMet ? "met   " : "MISSED"} ${what}: ${value.toFixed(2)} (${goal})`);
+  if (!isMet) process.exitCode = 1;
 }

@@ -16,7 +16,7 @@ const otherSetUp = (main, options) =>
 
 const SET_UPS = {
   ours: readFileSync(packagePath("Pulumi.yaml"), "utf8"),
-  compiled: otherSetUp("dist/main.js", { typescript: false }),
+  compiled: otherSetUp("dist/infra/main.js", { typescript: false }),
   "ts-node": otherSetUp("infra/main.ts", {}),
 };
 

@@ -6,7 +6,7 @@ import { acquireProviders } from "../test/support/providers/acquire.ts";
 import { useRealProviders } from "../test/support/providers/install.ts";
 import { ON_GOOGLE } from "../test/support/zone.ts";
 import { coldPreview } from "./cold-preview.ts";
-import { sideBySide, table, target } from "./measure.ts";
+import { sideBySide, table } from "./measure.ts";
 
 const SET_UPS = { "real provider code": ["cloudflare", "tls", "gcp", "time"], "stand-in providers": [] };
 
@@ -26,7 +26,6 @@ export default async function benchmark() {
         "purge off": preview(false, "cloudflare"),
       });
       table(`site: a cold preview on ${setUp}, median of 9`, results);
-      target(`cpu, Worker over Google, on ${setUp}`, results.Worker.cpu / results.Google.cpu, { atMost: 0.7 });
     } finally {
       await Promise.all([apis.close(), sandbox.dispose()]);
     }

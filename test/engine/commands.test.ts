@@ -54,9 +54,9 @@ onEngine("three stacks, one of them broken", () => {
       const { code, output, answered } = await onTerminal(["up", "--all"], ["mistyped", "throw-away", "n"]);
       expect([code, answered], output).toEqual([1, 3]);
       expect(output).toMatch(
-        /That is not it[^]*ok +cors +7 to create\nFAILED +cors.broken.*\nok +vpn +\d+ to create\n/,
+        /That is not it[\s\S]*ok +cors +7 to create\nFAILED +cors.broken.*\nok +vpn +\d+ to create\n/,
       );
-      expect(output).toMatch(/Update 2 stacks, and leave out the 1 that failed\?[^]*Nothing was changed/);
+      expect(output).toMatch(/Update 2 stacks, and leave out the 1 that failed\?[\s\S]*Nothing was changed/);
       expect(output).not.toMatch(/throw-away|mistyped/);
       expect(buckets()).toBe(0);
     },
@@ -86,7 +86,7 @@ onEngine("three stacks, one of them broken", () => {
     onTestFinished(() => renameSync(`${pathOf("vpn")}.away`, pathOf("vpn")));
     const { code, stdout } = await cors.script("status", [], { PULUMI_CONFIG_PASSPHRASE: undefined });
     expect([code, stdout]).toEqual([0, expect.stringMatching(/^vpn +deployed +\d{4}-.* us-east-1 +\?$/m)]);
-    expect(stdout).toMatch(/Total.*\(incomplete\)[^]*no Pulumi.vpn.yaml/);
+    expect(stdout).toMatch(/Total.*\(incomplete\)[\s\S]*no Pulumi.vpn.yaml/);
   });
 
   test("rotate replaces one user's keys, and fails if nothing matched", async () => {
@@ -114,7 +114,11 @@ onEngine("three stacks, one of them broken", () => {
   test("verify takes several stacks, and --all leaves out those that are not deployed", async () => {
     await cors.sandbox.pulumi(["destroy", "--yes", "--skip-preview", "--stack", "vpn"]);
     const store = await serve(() => ({
-      headers: { "access-control-allow-origin": "*", "access-control-allow-headers": "*" },
+      headers: {
+        "access-control-allow-origin": "*",
+        "access-control-allow-methods": "*",
+        "access-control-allow-headers": "*",
+      },
     }));
     onTestFinished(store.close);
     const verify = (...args) => cors.script("verify", args, { AWS_ENDPOINT_URL: store.url });

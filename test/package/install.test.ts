@@ -75,7 +75,7 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     const declarations = readdirSync(built, { recursive: true }).filter((file) => file.endsWith(".d.ts"));
     expect(declarations).toContain("infra/cors/index.d.ts");
     const untyped = (file) =>
-      /[:<|=,]\s*any\b/.test(readFileSync(join(built, file), "utf8").replace(/\/\*[^]*?\*\//g, ""));
+      /[:<|=,]\s*any\b/.test(readFileSync(join(built, file), "utf8").replace(/\/\*[\s\S]*?\*\//g, ""));
     expect(declarations.filter(untyped)).toEqual([]);
   });
 

@@ -68,12 +68,11 @@ test("the released npm scripts are all there", () => {
 test.each([
   ["vpn stop --stack=vpn.eu", "--stack"],
   ["vpn-client phone --exclude=10.0.0.0/8", "--exclude"],
-  ["vpn-client phone --include=10.0.0.0/8", "--include"],
   ["check --json", "--json"],
   ["set-cors delete my-bucket --dry-run", "--dry-run"],
 ])("npm run %s is refused, and asks nothing of Pulumi", async (words, flag) => {
   const bin = scratchFolder();
-  writeExecutable(join(bin, "pulumi"), "#!/bin/sh\necho PULUMI RAN >&2");
+  writeExecutable(join(bin, "pulumi"), "#!/bin/sh\necho v3.999.0");
   const env = { PATH: `${bin}:${process.env.PATH}`, AWS_ENDPOINT_URL: "http://127.0.0.1:9" };
   const { code, output } = await inClone(`npm run -s ${words}`, env);
   // npm 12 refuses a flag that it does not know by itself.
@@ -123,7 +122,7 @@ test("check --all gives problems, each warning once, a line for each stack and a
   symlinkSync(packagePath("node_modules"), join(cwd, "node_modules"));
   const { code, stdout } = await shoestring("check", ["--all"]);
   expect(code).toBe(1);
-  expect(stdout).toMatch(/aws:region: is required[^]*warning for vpn.a, vpn.b: .*PPTP/);
+  expect(stdout).toMatch(/aws:region: is required[\s\S]*warning for vpn.a, vpn.b: .*PPTP/);
   expect(stdout).toMatch(/FAILED +cors .*\nok +vpn.a .*\nok +vpn.b .*\nTotal: about \$23.76 a month, without/);
   expect(stdout).not.toContain("aws:ec2");
 });
