@@ -1,7 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import { formatFindings } from "./config/fix.ts";
+import { Refusal } from "./problems/refusal.ts";
+import { runTarget } from "./problems/run.ts";
 import { loadStack } from "./stacks.ts";
-import { Refusal } from "./support/refusal.ts";
 
 // The SDK's source maps give frames such as node_modules/@pulumi/resource.ts, with no package folder.
 // Node 20 loops until it runs out of memory when it colours such a stack, which the SDK does to every error.
@@ -12,13 +13,17 @@ process.prependListener("uncaughtException", mendStack).prependListener("unhandl
 
 export default async function program(): Promise<Record<string, unknown>> {
   const name = pulumi.getStack();
-  const { plan, warnings, findings } = await loadStack(name, {
-    project: pulumi.getProject(),
-    values: pulumi.runtime.allConfig(),
-    secretKeys: JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS || "[]"),
-  });
+  const { plan, warnings, findings } = await loadStack(
+    name,
+    {
+      project: pulumi.getProject(),
+      values: pulumi.runtime.allConfig(),
+      secretKeys: JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS || "[]"),
+    },
+    runTarget(),
+  );
   // A program that ends quietly with no resources would plan to delete them all.
-  if (findings) throw new Refusal(formatFindings(name, findings));
+  if (findings) throw new Refusal("invalid-config", formatFindings(name, findings));
   for (const warning of warnings) pulumi.log.warn(warning);
   return plan.deploy();
 }

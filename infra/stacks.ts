@@ -1,12 +1,14 @@
 // The table of stacks. A stack's name picks its row.
+
 import { ConfigCommands } from "./config/commands.ts";
-import { type Finding, withFix } from "./config/fix.ts";
+import { type ConfigFinding, withFix } from "./config/fix.ts";
 import { entriesOf, type RawConfig, splitKey } from "./config/raw.ts";
-import type { Problem } from "./config/settings.ts";
+import type { SettingFault } from "./config/settings.ts";
 import type { Plan, Stack } from "./config/stack.ts";
 import { findProblems, ownValues } from "./config/stack-config.ts";
 import { kindIn, unknownStack } from "./config/stack-name.ts";
 import { findStrays } from "./config/strays.ts";
+import { stackTarget, type Target } from "./problems/target.ts";
 
 // Imported on demand, so that a stack loads only its own code.
 const STACKS = {
@@ -25,16 +27,16 @@ export const kindOf = (stackName: string): Kind | undefined => kindIn(KINDS, sta
 
 export type Loaded =
   | { plan: Plan; warnings: string[]; findings?: undefined }
-  | { plan?: undefined; warnings?: undefined; findings: Finding[] };
+  | { plan?: undefined; warnings?: undefined; findings: ConfigFinding[] };
 
 export async function stackOf(kind: Kind): Promise<Stack> {
   return (await STACKS[kind]()).stack;
 }
 
 /** `target` are the flags that point a fix at the stack. */
-export async function loadStack(name: string, config: RawConfig, target = ["--stack", name]): Promise<Loaded> {
+export async function loadStack(name: string, config: RawConfig, target: Target = stackTarget(name)): Promise<Loaded> {
   const kind = kindOf(name);
-  if (!kind) return { findings: [unknownStack(KINDS, name)] };
+  if (!kind) return { findings: [unknownStack(KINDS, name, target)] };
   const { settings, defaults, providerKeys, plan } = await stackOf(kind);
   const entries = entriesOf(config);
   const commands = new ConfigCommands(config.project, target);
@@ -52,7 +54,7 @@ export async function loadStack(name: string, config: RawConfig, target = ["--st
   return { plan: planned, warnings: [...warnings, ...(planned.warnings ?? [])] };
 }
 
-async function pointToOwner(stray: Problem, kind: Kind): Promise<Problem> {
+async function pointToOwner(stray: SettingFault, kind: Kind): Promise<SettingFault> {
   if (stray.meant || stray.guess) return stray;
   for (const other of KINDS.filter((known) => known !== kind)) {
     if ((await stackOf(other)).settings.keys.has(splitKey(stray.key)[0]))

@@ -11,6 +11,8 @@ import {
 import { shortName } from "../clouds/google-children.ts";
 import { guardProject } from "../clouds/google-guard.ts";
 import { checkedSecret, parseArgs } from "../config/args.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
 import { GuardedComponent } from "../state/guarded.ts";
 import { hasEngine } from "../support/engine.ts";
 import { mapValues } from "../support/records.ts";
@@ -69,8 +71,7 @@ const APIS = ["artifactregistry", "cloudbuild", "iam", "logging", "storage"];
 
 const STALE = "Your build file is an export that is now out of date. Export the output cloudbuildYaml over it again.";
 
-const MOVE =
-  "To move, deploy a second stack (pulumi stack init build-secrets.new) in the new project, switch to its cloudbuild.yaml, and destroy this one.";
+const MOVE = say`To move, deploy a second stack (${command.stackInit("build-secrets.new")}) in the new project, switch to its cloudbuild.yaml, and destroy this one.`;
 
 const SECOND = {
   what: "key and staging bucket",

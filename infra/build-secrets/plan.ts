@@ -1,5 +1,7 @@
 // From the settings to the build, and what there is to say of it.
-import type { Problem } from "../config/settings.ts";
+
+import type { SettingFault } from "../config/settings.ts";
+import type { Message } from "../problems/message.ts";
 import { adapt, type Choices, dockerBuild } from "./build.ts";
 import { readBuildFile } from "./file/read.ts";
 import { MAX_TIMEOUT_SECONDS } from "./file/schema.ts";
@@ -26,7 +28,7 @@ export function planBuild(recipe: Recipe): Reviewed {
 }
 
 /** `key` is the setting that `recipe.steps` came from. */
-export function ownBuildProblems(recipe: Recipe, key: string): Problem[] {
+export function ownBuildProblems(recipe: Recipe, key: string): SettingFault[] {
   const { faults } = readBuildFile(recipe.steps);
   if (faults) return faults.map((message) => ({ key, message, byHand: true }));
   const planned = planBuild(recipe);
@@ -38,7 +40,7 @@ export function ownBuildProblems(recipe: Recipe, key: string): Problem[] {
   return [...problems, { key: "timeoutSeconds", message, ...remedy }];
 }
 
-export function planWarnings(planned: Reviewed, recipe: Recipe, roles: string[]): string[] {
+export function planWarnings(planned: Reviewed, recipe: Recipe, roles: string[]): Message[] {
   const leftOut = triggerSource(recipe) ? toTriggerBuild(planned.adapted.build).leftOut : [];
   return [
     ...buildWarnings(planned, roles),

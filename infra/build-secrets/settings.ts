@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { googleRegion, regionRepairs, regionWarnings } from "../clouds/google-regions.ts";
 import { deployBeside } from "../config/consents.ts";
-import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
+import { defineSettings, type SettingFault, setting, type ValuesOf } from "../config/settings.ts";
 import { duration, input, list, matching, oneOf, pairs, text } from "../config/values.ts";
 import { quote } from "../support/text.ts";
 import { dockerBuild } from "./build.ts";
@@ -79,7 +79,7 @@ export function problemsOf<BuildKey extends string>(
   valid: Recipe & { secretStore?: string },
   has: (key: Key | BuildKey) => boolean,
   buildKey: BuildKey,
-): Problem[] {
+): SettingFault[] {
   const isOwnBuild = has(buildKey);
   const needsNoKey = valid.secretStore === "secret-manager";
   const ignored: [Key, boolean, string][] = [
@@ -97,7 +97,7 @@ export function problemsOf<BuildKey extends string>(
       "there is no githubRepository or connectedRepository",
     ],
   ];
-  const problems: Problem[] = ignored
+  const problems: SettingFault[] = ignored
     .filter(([key, applies]) => applies && has(key))
     .map(([key, , why]) => ({ key, message: `would be ignored, because ${why}.`, remove: true }));
   // Without these, much that is right would look wrong.
@@ -106,7 +106,7 @@ export function problemsOf<BuildKey extends string>(
   return valid.steps === undefined ? problems : [...problems, ...ownBuildProblems(valid, buildKey)];
 }
 
-function dockerProblems({ secrets, buildArgs = [], dockerfile }: Recipe): Problem[] {
+function dockerProblems({ secrets, buildArgs = [], dockerfile }: Recipe): SettingFault[] {
   if (!secrets) return [{ key: "secrets", message: "is required." }];
   const names = Object.keys(secrets);
   const room = MAX_ARGS - (dockerBuild([], buildArgs, dockerfile).build.steps[0]?.args?.length ?? 0);

@@ -1,13 +1,16 @@
 // Keeps a component in the AWS account that it was deployed to. In another, the provider takes all it has for deleted.
+
 import * as aws from "@pulumi/aws";
 import { getVersion } from "@pulumi/aws/utilities.js";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import type { Guarding } from "../state/guarded.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import { cannotStart } from "./aws.ts";
 import { wrongAccount } from "./aws-denial.ts";
 import { planTags, type Tagging } from "./aws-tags.ts";
@@ -61,7 +64,8 @@ function refuseIfListedOut(account: string): void {
     : allowed?.length && !allowed.includes(account) && "allowedAccountIds";
   if (!key) return;
   throw new Refusal(
-    `Nothing was changed: the stack is in the AWS account ${account}, which aws:${key} rules out. For another account, deploy a second stack. To go on in this one, run: pulumi config rm aws:${key}`,
+    "account-ruled-out",
+    say`Nothing was changed: the stack is in the AWS account ${account}, which aws:${key} rules out. For another account, deploy a second stack. To go on in this one, run: ${command.remove(`aws:${key}`)}`,
   );
 }
 
@@ -73,11 +77,12 @@ async function guardAccount(scope: Scope, own: string | undefined): Promise<aws.
   const caller = await aws.getCallerIdentity({}, { parent }).catch((error: unknown) => {
     // The held provider does not start in another account, and its words do not always get here.
     const where = own ? `\n  The stack is in the AWS account ${own}, and needs credentials of that account.` : "";
-    throw new Refusal(cannotStart(error) + where);
+    throw new Refusal("aws-sign-in", cannotStart(error) + where);
   });
   // In a preview, a provider whose settings are not known yet answers with nothing.
   if (!caller.accountId) return undefined;
-  if (own && own !== caller.accountId) throw new Refusal(`Nothing was changed. ${wrongAccount(caller.accountId, own)}`);
+  if (own && own !== caller.accountId)
+    throw new Refusal("wrong-account", `Nothing was changed. ${wrongAccount(caller.accountId, own)}`);
   return caller;
 }
 
@@ -105,7 +110,8 @@ export function onAws<Findings>(
       if (caller && heldTo) {
         const account = caller.accountId;
         refuseIfListedOut(account);
-        if (!(await heldTo)) throw new Refusal("Nothing was changed: AWS did not name the account. Run this again.");
+        if (!(await heldTo))
+          throw new Refusal("account-unknown", "Nothing was changed: AWS did not name the account. Run this again.");
         const keys = Object.keys(settingsButLists());
         scope.destroyAlsoNeeds({ aws: { account, plugin: { name: "aws", version: getVersion(), keys } } });
       }

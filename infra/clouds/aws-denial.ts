@@ -1,7 +1,5 @@
 // Loads no Pulumi code, because set-cors uses it too.
 
-export const SET_REGION = "With that region, run: pulumi config set aws:region REGION";
-
 export const isPolicyDenial = (said: string): boolean =>
   /explicit deny in a service control policy|no service control policy allows/.test(said);
 

@@ -1,17 +1,23 @@
 // What the stacks on AWS share.
+
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
+import { command } from "../problems/commands.ts";
+import { type Message, say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
+import { renderForRun } from "../problems/run.ts";
 import { refuseMove } from "../state/guarded.ts";
 import { whenKnown } from "../state/stored.ts";
-import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
-import { explainPolicyDenial, isPolicyDenial, SET_REGION } from "./aws-denial.ts";
+import { explainPolicyDenial, isPolicyDenial } from "./aws-denial.ts";
+
+const SET_REGION = say`With that region, run: ${command.set("aws:region", "REGION")}`;
 
 /** One cause fails all of a component's look-ups, and the SDK prints one error object only once. */
 const refusals = new WeakMap<pulumi.Resource, Refusal>();
 
-function refuseOnce(parent: pulumi.Resource, message: string): never {
-  if (!refusals.has(parent)) refusals.set(parent, new Refusal(message));
+function refuseOnce(parent: pulumi.Resource, code: string, message: string): never {
+  if (!refusals.has(parent)) refusals.set(parent, new Refusal(code, message));
   throw refusals.get(parent);
 }
 
@@ -25,14 +31,14 @@ export async function regionOf(parent: pulumi.Resource): Promise<string> {
   try {
     return (await aws.getRegion({}, { parent })).region;
   } catch (error) {
-    return refuseOnce(parent, cannotStart(error));
+    return refuseOnce(parent, "aws-sign-in", cannotStart(error));
   }
 }
 
 /** `deployed` is the region in state, if there is any. */
 export async function refuseNewRegion(
   deployed: string | undefined,
-  howToMove: string,
+  howToMove: Message,
   parent: pulumi.Resource,
 ): Promise<void> {
   if (deployed) refuseMove("aws:region", deployed, await regionOf(parent), howToMove);
@@ -42,7 +48,7 @@ export async function refuseNewRegion(
 export async function policyDenialIn(error: unknown, parent: pulumi.Resource): Promise<string | undefined> {
   const said = messageOf(error).trim();
   if (!isPolicyDenial(said)) return undefined;
-  return `${explainPolicyDenial(said, await regionOf(parent), SET_REGION)}\n  AWS said: ${said}`;
+  return `${explainPolicyDenial(said, await regionOf(parent), renderForRun(SET_REGION))}\n  AWS said: ${said}`;
 }
 
 /** Runs a look-up for a guarded component, and explains a policy's denial of it. */
@@ -53,6 +59,6 @@ export function lookUp<Result>(parent: pulumi.Resource, call: () => Promise<Resu
     .catch(async (error: unknown) => {
       const denial = await policyDenialIn(error, parent);
       if (!denial) throw error;
-      return refuseOnce(parent, denial);
+      return refuseOnce(parent, "policy-denial", denial);
     });
 }

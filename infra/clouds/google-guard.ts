@@ -1,5 +1,7 @@
 // What the two stacks on Google Cloud check before anything changes.
+
 import * as gcp from "@pulumi/gcp";
+import type { Message } from "../problems/message.ts";
 import type { Child } from "../state/child.ts";
 import { refuseMove } from "../state/guarded.ts";
 import { findLost, refuseSecond } from "../state/lost.ts";
@@ -9,7 +11,7 @@ import { labelsOf } from "./google.ts";
 import { FIRST_API } from "./google-children.ts";
 
 export interface ProjectGuard {
-  howToMove: string;
+  howToMove: Message;
   /** Destroy deletes this bucket, so it tells of a live stack where a key, which stays, would not. */
   bucket: Child<{ name: string }>;
   /** What would be made a second time, and what to do about the first. */

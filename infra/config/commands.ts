@@ -1,21 +1,24 @@
 // The `pulumi config` commands of fixes. Each can be pasted twice, and loses nothing if a part of it fails.
+
+import { command } from "../problems/commands.ts";
+import { render } from "../problems/render.ts";
+import type { Target } from "../problems/target.ts";
 import { shellWord } from "../support/text.ts";
 import { type Entry, isOwn, ownNamespace } from "./raw.ts";
 
 export class ConfigCommands {
-  readonly target: string[];
+  readonly #target: Target;
   readonly project: string;
 
-  /** `target` are the flags that name the stack, as the selected one may be another. */
-  constructor(project: string, target: string[]) {
+  constructor(project: string, target: Target) {
     this.project = project;
-    this.target = target;
+    this.#target = target;
   }
 
   #config(verb: string[], key: string, ...value: string[]): string {
     const namespace = ownNamespace(this.project);
     const named = isOwn(key) && namespace !== this.project ? `${namespace}:${key}` : key;
-    return ["pulumi", "config", ...verb, named, ...value, ...this.target].map(shellWord).join(" ");
+    return render(command.pulumi("config", ...verb, named, ...value), this.#target);
   }
 
   set(key: string, value: string): string {
@@ -44,7 +47,8 @@ export class ConfigCommands {
     const get = this.#config(["get"], stored);
     // The shell drops newlines at the end of $(...), and a key file needs its last one.
     const [read, held] = asSecret && (encrypted || value.endsWith("\n")) ? [`${get} && echo .`, "{v%??}"] : [get, "v"];
-    const set = `${this.#config(["set", asSecret ? "--secret" : "--plaintext"], to)} -- "$${held}"`;
+    // Other users can read a program's arguments. printf is built into the shell, so no program gets the value as one.
+    const set = `printf %s "$${held}" | ${this.#config(["set", asSecret ? "--secret" : "--plaintext", "--raw"], to)}`;
     return `(${[`v=$(${read})`, set, ...(to === stored ? [] : [this.remove(stored)])].join(" && ")})`;
   }
 }

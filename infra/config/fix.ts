@@ -1,15 +1,16 @@
-// Gives each problem the command that fixes it. No command loses a valid value or a secret.
-import { aimedAt } from "../support/aimed.ts";
+// Gives each fault the command that fixes it. No command loses a valid value or a secret.
 import { plural, printable, quote } from "../support/text.ts";
 import type { ConfigCommands } from "./commands.ts";
 import { listText, mendItems, mendValue, type Trial } from "./mend.ts";
 import { isCredentialName } from "./provider-config.ts";
 import { type Entries, type Entry, UNUSED } from "./raw.ts";
-import type { KeyInfo, Problem, Settings } from "./settings.ts";
+import type { KeyInfo, SettingFault, Settings } from "./settings.ts";
 import { infoOf, problemsWith } from "./stack-config.ts";
 import { commaItems, listItems } from "./values.ts";
 
-export interface Finding {
+/** A fault as `check` and `pulumi up` report it, with its commands written out for one stack. */
+export interface ConfigFinding {
+  code: string;
   key: string;
   message: string;
   /** A shell command, or empty where only the user can decide. */
@@ -18,32 +19,38 @@ export interface Finding {
   isExample?: true;
 }
 
-interface Remedy extends Pick<Finding, "fix" | "isExample"> {
-  /** Goes after the problem's message. */
+interface Remedy extends Pick<ConfigFinding, "fix" | "isExample"> {
+  /** Goes after the fault's message. */
   more?: string;
 }
 
 export function withFix(
-  problem: Problem,
+  fault: SettingFault,
   settings: Settings<unknown>,
   entries: Entries,
   config: ConfigCommands,
-): Finding {
-  const { more, fix, isExample } = remedyFor(problem, settings, entries, config);
-  const message = [aimedAt(config.target, problem.message), more].filter(Boolean).join(" ");
-  return { key: printable(problem.key), message, fix: printable(fix), ...(isExample && { isExample }) };
+): ConfigFinding {
+  const { more, fix, isExample } = remedyFor(fault, settings, entries, config);
+  const message = [fault.message, more].filter(Boolean).join(" ");
+  return {
+    code: "invalid-config",
+    key: printable(fault.key),
+    message,
+    fix: printable(fix),
+    ...(isExample && { isExample }),
+  };
 }
 
-function remedyFor(problem: Problem, settings: Settings<unknown>, entries: Entries, config: ConfigCommands): Remedy {
-  const { key, meant, value } = problem;
+function remedyFor(fault: SettingFault, settings: Settings<unknown>, entries: Entries, config: ConfigCommands): Remedy {
+  const { key, meant, value } = fault;
   const entry = entries.get(key);
   const stored = entry?.stored ?? key;
   const info = infoOf(key, settings) ?? { example: "" };
   if (entry && meant)
     return { fix: config.move(entry, meant === key ? stored : meant, Boolean(infoOf(meant, settings)?.secret)) };
-  if (entry && problem.remove) {
+  if (entry && fault.remove) {
     const isSecret = entry.encrypted || info.secret || isCredentialName(key);
-    return isSecret ? putAside(key, entry, entries, config) : discard(entry, problem.maybe ?? [], config);
+    return isSecret ? putAside(key, entry, entries, config) : discard(entry, fault.maybe ?? [], config);
   }
   if (info.secret) {
     const isMap = info.secret === "each" && settings.keys.has(key);
@@ -51,13 +58,13 @@ function remedyFor(problem: Problem, settings: Settings<unknown>, entries: Entri
       ? { fix: config.askSecret(`${key}.${info.example}`), isExample: true }
       : { fix: config.askSecret(stored) };
   }
-  if (value !== undefined) return { fix: config.set(stored, value), ...(problem.isExample && { isExample: true }) };
+  if (value !== undefined) return { fix: config.set(stored, value), ...(fault.isExample && { isExample: true }) };
   if (info.example.startsWith("< ")) {
     const fix = config.setFromFile(stored, info.example);
     // That file may be missing, or another one.
     return entry ? { fix: "", more: `Set it from a valid file, as in: ${fix}` } : { fix, isExample: true };
   }
-  if (problem.byHand) return { fix: "" };
+  if (fault.byHand) return { fix: "" };
 
   const trial: Trial = (text) => problemsWith(settings, entries, key, text);
   const mended = entry && (info.isList ? mendedList : mendedValue)(entry, info, trial, config);
@@ -112,7 +119,7 @@ function mendedList({ stored, value }: Entry, info: KeyInfo, trial: Trial, confi
   return { fix: config.set(stored, apart), more: notes.join(" ") };
 }
 
-export function formatFindings(name: string, findings: Finding[]): string {
+export function formatFindings(name: string, findings: ConfigFinding[]): string {
   const lines = findings.map(({ key, message, fix, isExample }) =>
     [`  ${key}: ${message}${isExample ? " Replace the example with your own:" : ""}`, fix]
       .filter(Boolean)

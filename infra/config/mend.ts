@@ -1,13 +1,13 @@
 // The value that a fix sets: as much of the user's own as is valid.
-import type { KeyInfo, Problem } from "./settings.ts";
+import type { KeyInfo, SettingFault } from "./settings.ts";
 
 /** The problems that the key would have with this value. */
-export type Trial = (value: string) => Problem[];
+export type Trial = (value: string) => SettingFault[];
 
 /** Quotes and brackets are what is left of a list that is almost JSON. */
 const unwrapped = (typed: string): string => typed.replace(/^[\s[("'“‘]+|[\s\])"'”’;]+$/g, "");
 
-function repairsOf(typed: string, faults: Problem[], { repairs }: KeyInfo): string[] {
+function repairsOf(typed: string, faults: SettingFault[], { repairs }: KeyInfo): string[] {
   const bare = unwrapped(typed);
   return [bare, ...faults.flatMap(({ guess }) => guess ?? []), ...(repairs?.(bare) ?? [])].filter(
     (repair) => repair !== typed && repair !== "",
@@ -21,7 +21,7 @@ export function mendValue(typed: string, info: KeyInfo, trial: Trial): string | 
 /** For each item: itself if it is valid, else a repair of it, else undefined. */
 export function mendItems(items: string[], info: KeyInfo, trial: Trial): (string | undefined)[] {
   const mended: (string | undefined)[] = items.map(() => undefined);
-  const faultsBeside = (item: string): Problem[] =>
+  const faultsBeside = (item: string): SettingFault[] =>
     trial(JSON.stringify([...mended.filter((kept) => kept !== undefined), item])).filter(({ byHand }) => !byHand);
   // The valid ones go first, so that no repair takes the place of one.
   for (const [index, item] of items.entries()) if (faultsBeside(item).length === 0) mended[index] = item;

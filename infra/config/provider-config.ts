@@ -1,7 +1,7 @@
 // The keys of a stack file that belong to a provider, such as aws:region. Those that are not listed pass unchecked.
 import { quote } from "../support/text.ts";
 import { type Entries, splitNamespace } from "./raw.ts";
-import type { KeyInfo, Problem } from "./settings.ts";
+import type { KeyInfo, SettingFault } from "./settings.ts";
 
 interface ProviderSetting extends KeyInfo {
   pattern?: RegExp;
@@ -36,14 +36,14 @@ export const PROVIDER_SETTINGS = new Map<string, ProviderSetting>([
 export const isCredentialName = (key: string): boolean =>
   /(token|secret|password|(api|access|secret)_?key)$/i.test(key);
 
-export function plainSecret(key: string): Problem {
+export function plainSecret(key: string): SettingFault {
   const message = "is a secret stored in plain text. Encrypt it, and use a new value if the file was shared.";
   return { key, message, meant: key };
 }
 
-export function providerProblems(entries: Entries, needed: string[]): Problem[] {
+export function providerProblems(entries: Entries, needed: string[]): SettingFault[] {
   const missing = needed.filter((key) => !entries.has(key)).map((key) => ({ key, message: "is required." }));
-  const wrong = [...entries].flatMap(([key, { value, encrypted }]): Problem[] => {
+  const wrong = [...entries].flatMap(([key, { value, encrypted }]): SettingFault[] => {
     const known = PROVIDER_SETTINGS.get(key);
     if (!known || encrypted) return [];
     const isKeyFilePath = key === "gcp:credentials" && !value.includes("{");

@@ -3,8 +3,11 @@ import { z } from "zod";
 import { slipFor, suggest } from "../support/suggest.ts";
 import { quote } from "../support/text.ts";
 
-/** Unless it says otherwise, its fix sets as much of the key's value as is valid, or else the key's example. */
-export interface Problem {
+/**
+ * What is wrong with one key, with hints for its fix. Without a hint, the fix sets as much of the key's value as is
+ * valid, or else the key's example.
+ */
+export interface SettingFault {
   key: string;
   message: string;
   /** The value that fixes it. */
@@ -55,7 +58,8 @@ export function setting<Schema extends z.ZodType>(schema: Schema, example: strin
   return own;
 }
 
-export type Parsed<Values> = { values: Values; problems?: undefined } | { values?: undefined; problems: Problem[] };
+export type Parsed<Values> =
+  { values: Values; problems?: undefined } | { values?: undefined; problems: SettingFault[] };
 
 export interface Settings<Values> {
   keys: Map<string, KeyInfo>;
@@ -74,7 +78,7 @@ type ValidValues<S extends Shape> = z.output<z.ZodObject<{ -readonly [Key in key
  */
 export function defineSettings<S extends Shape>(
   shape: S,
-  review: (valid: ValidValues<S>, has: (key: keyof S & string) => boolean) => Problem[] = () => [],
+  review: (valid: ValidValues<S>, has: (key: keyof S & string) => boolean) => SettingFault[] = () => [],
 ): Settings<Values<S>> {
   const schema = z.object(shape);
   const keys = new Map(Object.entries(shape).map(([key, field]) => [key, keyInfo.get(field) ?? { example: "" }]));
@@ -104,13 +108,13 @@ export function defineSettings<S extends Shape>(
   };
 }
 
-export function unknownKey(key: string, known: string[], meant: string | undefined): Problem {
+export function unknownKey(key: string, known: string[], meant: string | undefined): SettingFault {
   return meant
     ? { key, message: `is not a setting. Did you mean ${meant}?`, meant }
     : { key, message: `is not a setting. The settings are ${known.join(", ")}.`, remove: true };
 }
 
-function describe(issue: z.core.$ZodIssue, keys: Map<string, KeyInfo>, has: (key: string) => boolean): Problem[] {
+function describe(issue: z.core.$ZodIssue, keys: Map<string, KeyInfo>, has: (key: string) => boolean): SettingFault[] {
   const [key = "", ...inner] = issue.path.map(String);
   if (issue.code === "invalid_union" || issue.code === "invalid_key") {
     const causes = issue.code === "invalid_key" ? issue.issues : (issue.errors.at(-1) ?? []);

@@ -3,7 +3,7 @@ import { mapValues } from "../support/records.ts";
 import { isGarbled } from "../support/text.ts";
 import { PROVIDER_SETTINGS, plainSecret, providerProblems } from "./provider-config.ts";
 import { type Entries, isOwn, splitKey } from "./raw.ts";
-import type { KeyInfo, Problem, Settings } from "./settings.ts";
+import type { KeyInfo, SettingFault, Settings } from "./settings.ts";
 
 // What `pulumi config set KEY < file` makes of a file that was saved with a mark.
 const BYTE_ORDER_MARK = /^\ufeff/;
@@ -36,7 +36,12 @@ export function infoOf(key: string, settings: Settings<unknown>): KeyInfo | unde
 }
 
 /** The problems that `key` would have, beside the other entries, if it held `value`. */
-export function problemsWith(settings: Settings<unknown>, entries: Entries, key: string, value: string): Problem[] {
+export function problemsWith(
+  settings: Settings<unknown>,
+  entries: Entries,
+  key: string,
+  value: string,
+): SettingFault[] {
   // Stray keys change nothing here, and each would get a search for what it may have been meant as.
   const known = [...entries].filter(([other]) => isSetting(settings, other));
   const changed = new Map(known).set(key, { stored: key, value, encrypted: false });
@@ -45,7 +50,7 @@ export function problemsWith(settings: Settings<unknown>, entries: Entries, key:
 }
 
 /** Takes entries with no stray keys. `needed` are the provider keys, such as `aws:region`, that the stack must have. */
-export function findProblems(settings: Settings<unknown>, entries: Entries, needed: string[]): Problem[] {
+export function findProblems(settings: Settings<unknown>, entries: Entries, needed: string[]): SettingFault[] {
   const misfiled = storageProblems(settings, entries);
   const invalid = settings.parse(ownValues(settings, entries)).problems ?? [];
   return [
@@ -56,8 +61,8 @@ export function findProblems(settings: Settings<unknown>, entries: Entries, need
   ];
 }
 
-function storageProblems(settings: Settings<unknown>, entries: Entries): Problem[] {
-  return [...entries].flatMap(([key, { value, encrypted }]): Problem[] => {
+function storageProblems(settings: Settings<unknown>, entries: Entries): SettingFault[] {
+  return [...entries].flatMap(([key, { value, encrypted }]): SettingFault[] => {
     const [group, name] = splitKey(key);
     const info = settings.keys.get(group);
     if (!info) return [];

@@ -5,11 +5,11 @@ import type { ConfigCommands } from "./commands.ts";
 import { fits, guessesForForeign, guessesForOwn, relatedKeys } from "./guesses.ts";
 import { isCredentialName, PROVIDER_SETTINGS } from "./provider-config.ts";
 import { type Entries, type Entry, isOwn, PROVIDER_NAMESPACES, splitNamespace, UNUSED } from "./raw.ts";
-import { type Problem, type Settings, unknownKey } from "./settings.ts";
+import { type SettingFault, type Settings, unknownKey } from "./settings.ts";
 import { infoOf, isSetting } from "./stack-config.ts";
 
 export interface Strays {
-  problems: Problem[];
+  problems: SettingFault[];
   warnings: string[];
   /** The entries as they are once those problems are fixed. */
   placed: Entries;
@@ -48,7 +48,7 @@ export function findStrays(
   return strays;
 }
 
-function providersKey(key: string, project: string, meant: string): Problem {
+function providersKey(key: string, project: string, meant: string): SettingFault {
   const message = `would go to the ${project} provider, since the project has its name. Use ${TEMPLATE_NAME}:${meant} instead.`;
   return { key, message, meant };
 }

@@ -1,13 +1,16 @@
 // The changes of config that would cost a deployed stack its bucket, or that the provider would ignore.
+
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { policyDenialIn, refuseNewRegion, regionOf } from "../clouds/aws.ts";
 import { tagsOf } from "../clouds/aws-tags.ts";
+import { command } from "../problems/commands.ts";
+import { type Message, say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { findLost, refuseSecond } from "../state/lost.ts";
 import { sentValue } from "../state/monitor.ts";
 import type { Scope } from "../state/scope.ts";
 import { type Stored, whenKnown } from "../state/stored.ts";
-import { Refusal } from "../support/refusal.ts";
 import { quote } from "../support/text.ts";
 import { BUCKET, EXISTING_RULES, type Placed } from "./children.ts";
 import { warnIfDenied } from "./probe.ts";
@@ -20,8 +23,9 @@ export interface Findings {
   isReclaimed?: boolean;
 }
 
-const MOVE =
-  "To move, deploy a second stack (pulumi stack init cors.new) with the new settings, copy the objects over, and destroy this one.";
+const MOVE = say`To move, deploy a second stack (${command.stackInit("cors.new")}) with the new settings, copy the objects over, and destroy this one.`;
+
+const KEEP_OWN_BUCKET = command.remove("existingBucket", "overwriteRulesOn");
 
 export async function guardBucket(scope: Scope, values: CorsValues, stored: Stored): Promise<Findings> {
   const { parent } = scope;
@@ -45,17 +49,18 @@ export async function guardBucket(scope: Scope, values: CorsValues, stored: Stor
   if (isUnproven) await refuseIfUnseen(own, scope);
   if (existingBucket === own.bucket) {
     throw new Refusal(
-      `Nothing was changed: existingBucket ${quote(own.bucket)} is the bucket that this stack created, and Pulumi would delete it as no longer needed. Its rules are managed already. Run: pulumi config rm-all existingBucket overwriteRulesOn`,
+      "own-bucket",
+      say`Nothing was changed: existingBucket ${quote(own.bucket)} is the bucket that this stack created, and Pulumi would delete it as no longer needed. Its rules are managed already. Run: ${KEEP_OWN_BUCKET}`,
     );
   }
   if (existingBucket !== undefined) {
-    await refuseIfInUse(own, "existingBucket", "pulumi config rm-all existingBucket overwriteRulesOn", scope);
+    await refuseIfInUse(own, "existingBucket", KEEP_OWN_BUCKET, scope);
     return {};
   }
   await refuseNewRegion(own.region, MOVE, parent);
   const wanted = await sentValue(pulumi.output(bucketName ?? own.bucket));
   if (![own.bucket, pulumi.runtime.unknownValue].includes(String(wanted)))
-    await refuseIfInUse(own, "bucketName", `pulumi config set bucketName ${own.bucket}`, scope);
+    await refuseIfInUse(own, "bucketName", command.set("bucketName", own.bucket), scope);
   return stored.notes.hasOwnName ? { bucketName: own.bucket } : {};
 }
 
@@ -89,7 +94,7 @@ async function guardLost(scope: Scope, values: CorsValues, stored: Stored): Prom
   });
   const stack = pulumi.getStack();
   if (values.takeOverFrom === stack) return { bucketName: await chooseLost(lost, values, parent), isReclaimed: true };
-  const reclaim = `Otherwise, to take the bucket back with its objects, run: pulumi config set takeOverFrom ${stack}`;
+  const reclaim = say`Otherwise, to take the bucket back with its objects, run: ${command.set("takeOverFrom", stack)}`;
   refuseSecond("bucket", lost, values.deployBeside, reclaim);
   return {};
 }
@@ -101,7 +106,8 @@ async function chooseLost(lost: string[], { bucketName }: CorsValues, parent: pu
   if (bucket && others.length === 0 && (await firstKeys({ bucket }, parent).catch(() => undefined))) return bucket;
   const found = bucket ? `these credentials cannot list ${quote(bucket)}` : "no bucket in this region has its tags";
   throw new Refusal(
-    `Nothing was changed: takeOverFrom asks for the stack's bucket back, and ${others.length > 0 ? `${lost.join(" and ")} all have its tags` : found}. Set bucketName to the one to take back. For a new, empty bucket, run: pulumi config rm takeOverFrom`,
+    "lost-bucket-unclear",
+    say`Nothing was changed: takeOverFrom asks for the stack's bucket back, and ${others.length > 0 ? `${lost.join(" and ")} all have its tags` : found}. Set bucketName to the one to take back. For a new, empty bucket, run: ${command.remove("takeOverFrom")}`,
   );
 }
 
@@ -116,11 +122,12 @@ async function readRules({ bucket }: Placed, { name, notes, parent }: Scope): Pr
 async function refuseIfUnseen(own: Placed, { notes, parent }: Scope): Promise<void> {
   const keys = await firstKeys(own, parent).catch(async (error: unknown) => {
     const denial = await policyDenialIn(error, parent);
-    if (denial) throw new Refusal(`Nothing was changed. ${denial}`);
+    if (denial) throw new Refusal("policy-denial", `Nothing was changed. ${denial}`);
   });
   if (keys) return;
   throw new Refusal(
-    `Nothing was changed: these AWS credentials, of the account ${notes.account}, cannot list the stack's bucket ${quote(own.bucket)}. Use credentials of its account, with s3:ListBucket. Only if the bucket was deleted, run: pulumi refresh`,
+    "bucket-unseen",
+    say`Nothing was changed: these AWS credentials, of the account ${String(notes.account)}, cannot list the stack's bucket ${quote(own.bucket)}. Use credentials of its account, with s3:ListBucket. Only if the bucket was deleted, run: ${command.refresh}`,
   );
 }
 
@@ -134,14 +141,15 @@ async function hasEverKeptVersions({ bucket, region }: Placed, { name, parent }:
 }
 
 /** S3 would refuse too, but only at the end, and every later up would then fail at the same delete. */
-async function refuseIfInUse(own: Placed, key: string, undo: string, scope: Scope): Promise<void> {
+async function refuseIfInUse(own: Placed, key: string, undo: Message, scope: Scope): Promise<void> {
   const keys = await firstKeys(own, scope.parent).catch(async (error: unknown) => {
     const cause = (await policyDenialIn(error, scope.parent)) ?? `That needs s3:ListBucket.\n${error}`;
-    throw new Refusal(`Nothing was changed: cannot tell whether ${own.bucket} is empty. ${cause}`);
+    throw new Refusal("bucket-unreadable", `Nothing was changed: cannot tell whether ${own.bucket} is empty. ${cause}`);
   });
   if (!keys || (keys.length === 0 && !(await hasEverKeptVersions(own, scope)))) return;
   const holds = keys.length > 0 ? "holds objects" : "has had versioning on, and so may hold old versions";
   throw new Refusal(
-    `Nothing was changed: the new ${key} would delete this stack's bucket ${quote(own.bucket)}, which ${holds}. Run: ${undo}\n  ${MOVE}`,
+    "bucket-in-use",
+    say`Nothing was changed: the new ${key} would delete this stack's bucket ${quote(own.bucket)}, which ${holds}. Run: ${undo}\n  ${MOVE}`,
   );
 }

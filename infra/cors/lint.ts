@@ -16,12 +16,14 @@ export interface LintFinding {
   rule?: number;
   message: string;
   corrected?: string;
+  /** Only for an error in one of these lists. */
+  list?: "headers" | "expose";
 }
 
 const MAX_RULES = 100;
 const MAX_BYTES = 64 * 1024;
 
-const error = (message: string): LintFinding => ({ level: "error", message });
+const error = (message: string, list?: LintFinding["list"]): LintFinding => ({ level: "error", message, list });
 const warning = (message: string): LintFinding => ({ level: "warning", message });
 const correction = (message: string, corrected: string): LintFinding => ({
   ...warning(`${message}. Use ${quote(corrected)}.`),
@@ -166,7 +168,7 @@ function headerFindings({ allowedHeaders = [], exposeHeaders = [] }: CorsRule): 
   const [allowed, exposed] = [lowerCased(allowedHeaders), new Set(lowerCased(exposeHeaders))];
   return [
     ...allowedHeaders.flatMap((header) => {
-      if (starCount(header) > 1) return [error(`header ${quote(header)} has more than one *. Keep one.`)];
+      if (starCount(header) > 1) return [error(`header ${quote(header)} has more than one *. Keep one.`, "headers")];
       if (!isHeaderName(header)) return [notAName(header)];
       const advice =
         /^access-control-/i.test(header) || exposed.has(header.toLowerCase())
@@ -179,7 +181,10 @@ function headerFindings({ allowedHeaders = [], exposeHeaders = [] }: CorsRule): 
     ...exposeHeaders.flatMap((header) => {
       if (header.includes("*"))
         return [
-          error(`S3 refuses ${quote(header)} in ExposeHeaders. Name each header, such as "ETag" and "Content-Range".`),
+          error(
+            `S3 refuses ${quote(header)} in ExposeHeaders. Name each header, such as "ETag" and "Content-Range".`,
+            "expose",
+          ),
         ];
       if (isRequestHeader(header) && !allowed.some((pattern) => fits(pattern, header.toLowerCase())))
         return [

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { deployBeside, takeOverFrom } from "../config/consents.ts";
-import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
+import { defineSettings, type SettingFault, setting, type ValuesOf } from "../config/settings.ts";
 import { duration, input, list, matching, oneOf, text } from "../config/values.ts";
 import { quote } from "../support/text.ts";
 import { orderSensitivePairs } from "./coverage.ts";
@@ -10,7 +10,7 @@ import { readRules } from "./dialects/read.ts";
 import { RulesError, rulesText } from "./dialects/syntax.ts";
 import * as xml from "./dialects/xml.ts";
 import * as yaml from "./dialects/yaml.ts";
-import { describeFinding, lint } from "./lint.ts";
+import { describeFinding, type LintFinding, lint } from "./lint.ts";
 import { PRESET_NAMES, type RuleParts, ruleFromParts } from "./presets.ts";
 import { type CorsRule, METHODS } from "./rule.ts";
 import { looksLikeCode, looksLikeVariable } from "./variables.ts";
@@ -65,7 +65,7 @@ export function ruleProblems<Key extends string>(
   source: RuleSource,
   has: (key: Key | keyof RuleParts) => boolean,
   rulesKey: Key,
-): Problem[] {
+): SettingFault[] {
   const parts = (["origins", "preset", "methods", "headers", "expose", "maxAgeSeconds"] as const).filter(has);
   if (has(rulesKey) && parts.length > 0) {
     return parts.map((key) => ({
@@ -77,18 +77,11 @@ export function ruleProblems<Key extends string>(
   if (!has(rulesKey) && !has("origins"))
     return [{ key: "origins", message: "is required, unless you give whole rules." }];
   if (source.rules === undefined && source.origins === undefined) return [];
-  const keyOf = (message: string): string =>
-    has(rulesKey)
-      ? rulesKey
-      : message.includes("ExposeHeaders")
-        ? "expose"
-        : message.startsWith("header")
-          ? "headers"
-          : "origins";
+  const keyOf = ({ list }: LintFinding): string => (has(rulesKey) ? rulesKey : (list ?? "origins"));
   const byHand = has(rulesKey);
   try {
     const errors = lint(rulesOf(source).rules).filter(({ level }) => level === "error");
-    return errors.map((finding) => ({ key: keyOf(finding.message), message: describeFinding(finding), byHand }));
+    return errors.map((finding) => ({ key: keyOf(finding), message: describeFinding(finding), byHand }));
   } catch (error) {
     if (error instanceof RulesError) return [{ key: rulesKey, message: error.message, byHand }];
     throw error;
@@ -98,7 +91,7 @@ export function ruleProblems<Key extends string>(
 export function bucketProblems(
   { existingBucket, overwriteRulesOn }: { existingBucket?: string; overwriteRulesOn?: string },
   has: (key: "bucketName" | "existingBucket") => boolean,
-): Problem[] {
+): SettingFault[] {
   if (has("bucketName") && has("existingBucket")) {
     return [{ key: "bucketName", message: "names a new bucket, and existingBucket is set too.", remove: true }];
   }

@@ -15,6 +15,8 @@ export interface Signing {
 export interface Verdict {
   /** A fragile pass is by SPF only. */
   result: "pass" | "fragile" | "fail";
+  /** It fails because no record applies. */
+  lacksRecord?: true;
   /** Only if there is something to know. */
   note?: string;
 }
@@ -48,7 +50,12 @@ function policyDomain(from: string, policies: Policies): string | undefined {
 
 export function judge(from: string, { dkimDomain, mailFrom }: Signing, policies: Policies): Verdict {
   const at = policyDomain(from, policies);
-  if (!at) return { result: "fail", note: `No DMARC record applies to ${from}, and large mailbox providers want one.` };
+  if (!at)
+    return {
+      result: "fail",
+      lacksRecord: true,
+      note: `No DMARC record applies to ${from}, and large mailbox providers want one.`,
+    };
   const [record = "", ...more] = policies.get(at) ?? [];
   if (more.length > 0)
     return { result: "fail", note: `_dmarc.${at} has ${more.length + 1} DMARC records, so none counts. Keep one.` };

@@ -1,9 +1,13 @@
 // Looks at the domain's DNS before anything is created, and reports all that is in the way at once.
+
 import { describe } from "../clouds/cloudflare/record.ts";
+import { command } from "../problems/commands.ts";
+import { type Message, say } from "../problems/message.ts";
+import { problem } from "../problems/problem.ts";
+import { Refusal, refuseAll } from "../problems/refusal.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { findPolicies, judge, type Signing, wantsMildPolicy } from "./dmarc.ts";
 import type { History } from "./history.ts";
@@ -37,13 +41,13 @@ export interface DnsPlan {
   zone?: MailZone;
   /** Those for MAIL FROM and DMARC. */
   records: Records;
-  warnings: string[];
+  warnings: Message[];
 }
 
 const lookUp: LookUp = async (name, type) =>
   hasEngine()
     ? lookUpPublicly(name, type).catch((error: unknown) => {
-        throw new Refusal(`Nothing was changed: ${messageOf(error)}`);
+        throw new Refusal("dns-unanswered", `Nothing was changed: ${messageOf(error)}`);
       })
     : [];
 
@@ -99,8 +103,8 @@ async function planDmarc(
   return { records: adds ? dmarcRecords(domain) : {}, notes: [...new Set(notes)] };
 }
 
-const chooseAnother = (host: string): string =>
-  `MAIL FROM needs a name with no other use. To choose another, run: pulumi config set mailFrom ${host.startsWith("ses.") ? "ses-bounce" : "ses"}`;
+const chooseAnother = (host: string): Message =>
+  say`MAIL FROM needs a name with no other use. To choose another, run: ${command.set("mailFrom", host.startsWith("ses.") ? "ses-bounce" : "ses")}`;
 
 async function reviewZone(
   zone: MailZone,
@@ -108,11 +112,11 @@ async function reviewZone(
   { mailFrom, easyDkim }: Needs,
   records: Records,
   history: History,
-): Promise<string[]> {
+): Promise<Message[]> {
   const plans = await zone.plan({ ...dkimRecords(domain, easyDkim), ...records });
   const willWrite = plans.some(({ claims }) => [...claims.keys()].some((slot) => !history.record(slot)));
   const problems = await zone.obstacles(`_domainkey.${domain}`, willWrite || !(easyDkim || existingIdentity));
-  const warnings: string[] = [];
+  const warnings: Message[] = [];
   for (const plan of plans) {
     const { host, rivals } = plan;
     problems.push(...plan.problems);
@@ -120,14 +124,13 @@ async function reviewZone(
     if (rivals.length === 0) continue;
     const taken = `${host} has records that are not the stack's: ${zone.describeRivals(rivals)}.`;
     if (host === mailFrom && host !== history.mailFrom && !existingIdentity)
-      problems.push(`${taken} ${chooseAnother(host)}`);
+      problems.push(problem("mail-from-in-use", say`${taken} ${chooseAnother(host)}`));
     else
       warnings.push(
-        `${taken} They stay, and the stack adds nothing there. npm run verify tells whether your mail lacks a record.`,
+        say`${taken} They stay, and the stack adds nothing there. ${command.verify} tells whether your mail lacks a record.`,
       );
   }
-  if (problems.length > 0)
-    throw new Refusal(`Nothing was changed for ${domain}:\n${problems.map((problem) => `  ${problem}`).join("\n")}`);
+  refuseAll(`Nothing was changed for ${domain}:`, problems);
   return warnings;
 }
 
@@ -148,7 +151,10 @@ async function reviewManual(
     Object.values(wanted).some((record) => found.type === "CNAME" || isRival(found, record)),
   );
   if (rivals.length === 0) return warnings;
-  throw new Refusal(`Nothing was changed: ${mailFrom} already has ${describe(rivals)}. ${chooseAnother(mailFrom)}`);
+  throw new Refusal(
+    "mail-from-in-use",
+    say`Nothing was changed: ${mailFrom} already has ${describe(rivals)}. ${chooseAnother(mailFrom)}`,
+  );
 }
 
 const isRival = (found: FoundRecord, wanted: MailRecord): boolean =>

@@ -1,15 +1,18 @@
 // Compares the settings with state, SES and DNS, before anything changes.
+
 import * as pulumi from "@pulumi/pulumi";
 import { policyDenialIn, regionOf } from "../clouds/aws.ts";
 import { AWS_KEYS, type AwsSettings } from "../clouds/aws-client.ts";
 import { providerSettings } from "../clouds/provider-settings.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { refuseMove } from "../state/guarded.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { withParents } from "../support/dns.ts";
 import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import { causeOf, printable } from "../support/text.ts";
 import { type DnsPlan, planDns } from "./dns-plan.ts";
 import { type History, historyOf } from "./history.ts";
@@ -27,8 +30,7 @@ export interface Findings extends DnsPlan {
   reclaimed: Reclaimed;
 }
 
-const MOVE =
-  "To move, deploy a second stack (pulumi stack init mail.new) with the new settings, give your apps its credentials, and destroy this one.";
+const MOVE = say`To move, deploy a second stack (${command.stackInit("mail.new")}) with the new settings, give your apps its credentials, and destroy this one.`;
 
 export async function guardMail(scope: Scope, values: MailValues, stored: Stored): Promise<Findings> {
   const { name, parent } = scope;
@@ -38,7 +40,7 @@ export async function guardMail(scope: Scope, values: MailValues, stored: Stored
   const region = await regionOf(parent);
   if (history.configurationSet) refuseMove("aws:region", history.configurationSet.region, region, MOVE);
   const problem = regionProblem(region);
-  if (problem) throw new Refusal(`Nothing was changed: ${problem}`);
+  if (problem) throw new Refusal(problem.code, say`Nothing was changed: ${problem.message}`);
 
   const setName =
     history.configurationSet?.configurationSetName ??
@@ -89,19 +91,21 @@ export async function findIdentity(
       ? "Install that package."
       : "This needs AWS credentials with ses:GetEmailIdentity, and a direct connection to SES.";
     const cause = (await policyDenialIn(error, parent)) ?? `${fix}\n  ${said}`;
-    throw new Refusal(`Cannot read the SES identity ${domain} in ${region}. ${cause}`);
+    throw new Refusal("identity-unreadable", `Cannot read the SES identity ${domain} in ${region}. ${cause}`);
   });
 }
 
 function refuseLosingIdentity({ domain, existingIdentity }: MailValues, { domain: deployed }: History): void {
   if (deployed && deployed !== domain) {
     throw new Refusal(
-      `Nothing was changed: domain is now ${domain}, and this would delete the identity ${deployed}, which your apps send from. Run: pulumi config set domain ${deployed}\n  ${MOVE}`,
+      "cannot-move",
+      say`Nothing was changed: domain is now ${domain}, and this would delete the identity ${deployed}, which your apps send from. Run: ${command.set("domain", deployed)}\n  ${MOVE}`,
     );
   }
   if (deployed && existingIdentity) {
     throw new Refusal(
-      `Nothing was changed: this stack created the identity ${domain}, and with existingIdentity Pulumi would delete it as no longer needed. Run: pulumi config rm existingIdentity`,
+      "own-identity",
+      say`Nothing was changed: this stack created the identity ${domain}, and with existingIdentity Pulumi would delete it as no longer needed. Run: ${command.remove("existingIdentity")}`,
     );
   }
 }
@@ -113,13 +117,15 @@ function refuseWrongIdentity(
 ): void {
   if (existingIdentity && !identity) {
     throw new Refusal(
-      `Nothing was changed: existingIdentity is true, and this account has no SES identity ${domain} in ${region}. Check aws:region. To have the stack create one, run: pulumi config rm existingIdentity`,
+      "no-identity",
+      say`Nothing was changed: existingIdentity is true, and this account has no SES identity ${domain} in ${region}. Check aws:region. To have the stack create one, run: ${command.remove("existingIdentity")}`,
     );
   }
   if (!identity || existingIdentity) return;
   if (!identity.easyDkim) {
     throw new Refusal(
-      `Nothing was changed: the identity ${domain} was switched away from Easy DKIM outside Pulumi. Switch it back in the SES console, and run: pulumi up --refresh`,
+      "not-easy-dkim",
+      say`Nothing was changed: the identity ${domain} was switched away from Easy DKIM outside Pulumi. Switch it back in the SES console, and run: ${command.upRefresh}`,
     );
   }
 }

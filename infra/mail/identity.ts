@@ -1,13 +1,16 @@
 // The identity, and the records that prove it.
+
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
 import type { Tagged } from "../clouds/aws-account.ts";
 import { tagsFrom } from "../clouds/aws-tags.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { sentValue } from "../state/monitor.ts";
 import { reclaiming, type Scope } from "../state/scope.ts";
 import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import { IDENTITY, MAIL_FROM } from "./children.ts";
 import { type Findings, findIdentity } from "./guard.ts";
 import { dkimRecords, dkimSlot, type EasyDkim, type MailRecord, recordsTable, zoneFile } from "./records.ts";
@@ -101,7 +104,8 @@ async function dkimOf(
   const now = isOurs(before) ? before : (await findIdentity(domain, findings.region, parent))?.easyDkim;
   if (isOurs(now)) return now;
   throw new Refusal(
-    `The identity ${domain} was ${now ? "given new DKIM keys" : "deleted"} outside Pulumi. To put it right, run: pulumi up --refresh`,
+    "identity-changed",
+    say`The identity ${domain} was ${now ? "given new DKIM keys" : "deleted"} outside Pulumi. To put it right, run: ${command.upRefresh}`,
   );
 }
 

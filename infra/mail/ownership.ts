@@ -1,7 +1,10 @@
 // Decides whose an identity or a configuration set is, when SES has it and state does not.
+
 import { getStack } from "@pulumi/pulumi";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { GET_STATE_BACK } from "../state/lost.ts";
-import { Refusal } from "../support/refusal.ts";
 import { EVENTS_NAME } from "./children.ts";
 import type { History } from "./history.ts";
 import type { ConfigurationSet, Identity } from "./ses.ts";
@@ -33,19 +36,22 @@ export function planOwnership(
     if (existingIdentity && history.configurationSet)
       return { reclaimed: {}, warnings: [`This stack sends through another's: ${whose}`] };
     throw new Refusal(
+      "another-stacks",
       `Nothing was changed: ${whose} Add your senders to that stack, destroy it first, or use another region.`,
     );
   }
   const isLost = unknown?.defaultSet === setName && !existingIdentity;
   if (unknown && !isLost && !existingIdentity) {
     throw new Refusal(
-      `Nothing was changed: the SES identity ${domain} already exists in ${region}, and is not this stack's. To send through it and leave it as it is, ${values.mailFrom ? "remove mailFrom and " : ""}run: pulumi config set existingIdentity true`,
+      "identity-exists",
+      say`Nothing was changed: the SES identity ${domain} already exists in ${region}, and is not this stack's. To send through it and leave it as it is, ${values.mailFrom ? "remove mailFrom and " : ""}run: ${command.set("existingIdentity", "true")}`,
     );
   }
   const lost = [lostSet && `the configuration set ${setName}`, isLost && `the identity ${domain}`].filter(Boolean);
   if (lost.length > 0 && takeOverFrom !== stack) {
     throw new Refusal(
-      `Nothing was changed: SES has ${lost.join(" and ")} from a stack of this name, and this state does not.\n  ${GET_STATE_BACK}\n  Otherwise, to take back what is there, run: pulumi config set takeOverFrom ${stack}`,
+      "lost-state",
+      say`Nothing was changed: SES has ${lost.join(" and ")} from a stack of this name, and this state does not.\n  ${GET_STATE_BACK}\n  Otherwise, to take back what is there, run: ${command.set("takeOverFrom", stack)}`,
     );
   }
   const hasLostEvents = notify && !history.hasEvents && set?.eventDestinations.includes(EVENTS_NAME);

@@ -1,6 +1,9 @@
 // What mail adds to the rules of ownership: it uses a record that does the job, and never changes one of the user's.
+
 import type { ZoneRecord } from "../clouds/cloudflare/record.ts";
 import { type Claim, type Owner, planRecord } from "../clouds/cloudflare/record-plan.ts";
+import type { Message } from "../problems/message.ts";
+import type { Problem } from "../problems/problem.ts";
 import type { History } from "./history.ts";
 import { clashes, type Records, serves } from "./records.ts";
 
@@ -9,8 +12,8 @@ export interface NamePlan {
   claims: Map<string, Claim>;
   /** The records of others that are in the way. */
   rivals: ZoneRecord[];
-  problems: string[];
-  warnings: string[];
+  problems: Problem[];
+  warnings: Message[];
 }
 
 /** `found` are the records at that name, and the stack's own wherever they are now. */
@@ -30,7 +33,8 @@ export function planName(wanted: Records, found: ZoneRecord[], history: History,
     if (problem) plan.problems.push(problem);
     if (warning) plan.warnings.push(warning);
     // A stack that is deployed goes on working with the other's record, for as long as that lasts.
-    if (conflict) (history.configurationSet ? plan.warnings : plan.problems).push(conflict);
+    if (conflict && history.configurationSet) plan.warnings.push(conflict.message);
+    else if (conflict) plan.problems.push(conflict);
   }
   return plan;
 }

@@ -1,5 +1,9 @@
 // Where SES is. New regions keep coming, so one that is in no list gets only a warning.
 
+import { command } from "../problems/commands.ts";
+import { type Message, say } from "../problems/message.ts";
+import { type Problem, problem } from "../problems/problem.ts";
+
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
 const WITH_SMTP = words(`
@@ -20,16 +24,19 @@ const NEAR: [start: RegExp, region: string][] = [
   [/^sa-/, "sa-east-1"],
 ];
 
-export function regionProblem(region: string): string | undefined {
+export function regionProblem(region: string): Problem | undefined {
   const lacks = WITHOUT_SES.includes(region) ? "SES" : WITHOUT_SMTP.includes(region) && "SMTP endpoint for SES";
   if (!lacks) return undefined;
   const near = NEAR.find(([start]) => start.test(region))?.[1] ?? "eu-central-1";
-  return `aws:region is ${region}, which has no ${lacks}. For a region near it that has both, run: pulumi config set aws:region ${near}`;
+  return problem(
+    "region-lacks-ses",
+    say`aws:region is ${region}, which has no ${lacks}. For a region near it that has both, run: ${command.set("aws:region", near)}`,
+  );
 }
 
-export function regionWarnings(region: string): string[] {
+export function regionWarnings(region: string): Message[] {
   if (WITH_SMTP.includes(region)) return [];
-  return [`${region} is not known to have SES with SMTP. After the up, npm run verify tries a login.`];
+  return [say`${region} is not known to have SES with SMTP. After the up, ${command.verify} tries a login.`];
 }
 
 export const smtpHost = (region: string): string => `email-smtp.${region}.amazonaws.com`;

@@ -1,6 +1,6 @@
 import { domainToASCII } from "node:url";
 import { skipPermissionChecks, takeOverFrom } from "../config/consents.ts";
-import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
+import { defineSettings, type SettingFault, setting, type ValuesOf } from "../config/settings.ts";
 import { domainName, flag, matching, oneOf } from "../config/values.ts";
 import { isWithin } from "../support/dns.ts";
 import { quote } from "../support/text.ts";
@@ -55,14 +55,14 @@ export function mailFromOf({ domain, mailFrom = "bounce" }: Pick<MailValues, "do
   return mailFrom.includes(".") ? mailFrom : `${mailFrom}.${domain}`;
 }
 
-function senderProblems(domain: string, senders: Map<string, string[]>, mailFrom: string | undefined): Problem[] {
+function senderProblems(domain: string, senders: Map<string, string[]>, mailFrom: string | undefined): SettingFault[] {
   const key = "senders";
   if (senders.size > MAX_SENDERS) {
     const message = `has ${senders.size} senders, each an IAM user, and an account takes ${MAX_SENDERS}. Let apps share one, as in app=*@${domain}`;
     return [{ key, message, byHand: true }];
   }
   return [...senders].flatMap(([name, addresses]) => [
-    ...addresses.flatMap((address): Problem[] => {
+    ...addresses.flatMap((address): SettingFault[] => {
       if (!isWithin(domainOf(address), domain))
         return [{ key, message: `${quote(address)} is outside ${domain}. Another domain needs a stack of its own.` }];
       if (isWithin(address.replace(/@.*/, ""), domain))

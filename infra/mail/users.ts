@@ -2,8 +2,8 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { TagsFor } from "../clouds/aws-tags.ts";
+import { Refusal } from "../problems/refusal.ts";
 import type { Scope } from "../state/scope.ts";
-import { Refusal } from "../support/refusal.ts";
 import type { MailCredentials } from "./credentials.ts";
 import { smtpHost } from "./regions.ts";
 import { MAX_USER_NAME } from "./senders.ts";
@@ -13,6 +13,7 @@ export function refuseLongNames(name: string, senders: Iterable<string>): void {
     const excess = `${name}-user-${sender}`.length - MAX_USER_NAME;
     if (excess > 0)
       throw new Refusal(
+        "name-too-long",
         `MailSender ${name}: the IAM user of ${sender} would have too long a name. Shorten either by ${excess}.`,
       );
   }

@@ -1,4 +1,5 @@
 // The domain's Cloudflare zone: what it holds, and the records that the stack adds.
+
 import * as pulumi from "@pulumi/pulumi";
 import { type Connections, connectionsOf, findDenials, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import { findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
@@ -7,6 +8,9 @@ import { createOwnedRecord, withOwnRecord } from "../clouds/cloudflare/owned-rec
 import { notesOf, type ZoneRecord } from "../clouds/cloudflare/record.ts";
 import { type Claim, inTheWay, type Owner, ownMark, tokenFor } from "../clouds/cloudflare/record-plan.ts";
 import { ownerOf } from "../clouds/cloudflare/stored-record.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { type Problem, problem } from "../problems/problem.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
@@ -67,17 +71,24 @@ export class MailZone {
   }
 
   /** Why records under this name would not be served, or could not be written. */
-  async obstacles(under: string, willWrite: boolean): Promise<string[]> {
+  async obstacles(under: string, willWrite: boolean): Promise<Problem[]> {
     const { zone, connections, scope } = this.#context;
-    const orManual = "To add the records where the name is served, run: pulumi config set dns manual";
+    const orManual = say`To add the records where the name is served, run: ${command.set("dns", "manual")}`;
     if (zone.status !== "active")
-      return [`The zone is ${zone.status}, so SES would not find the records. Wait until it is active. ${orManual}`];
+      return [
+        problem(
+          "zone-inactive",
+          say`The zone is ${zone.status}, so SES would not find the records. Wait until it is active. ${orManual}`,
+        ),
+      ];
     const below = withParents(under).filter((host) => !isWithin(zone.name, host));
     const [delegations, denials] = await Promise.all([
       Promise.all(below.map(async (host) => (await this.#find(host, ["NS"])).slice(0, 1))),
       findDenials(willWrite && !scope.skipsPermissionChecks ? [recordsProbe(zone.id)] : [], connections.direct),
     ]);
-    const delegated = delegations.flat().map(({ name, content }) => `${name} is delegated to ${content}. ${orManual}`);
+    const delegated = delegations
+      .flat()
+      .map(({ name, content }) => problem("name-delegated", say`${name} is delegated to ${content}. ${orManual}`));
     return [...delegated, ...denials];
   }
 

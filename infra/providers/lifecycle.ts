@@ -1,19 +1,22 @@
 // What the dynamic providers share.
+
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
+import { type Problem, problem, renderProblem } from "../problems/problem.ts";
 import { ApiError } from "../support/api-error.ts";
 import { messageOf } from "../support/text.ts";
+import { providerTarget } from "./target.ts";
 
 /** A provider's `check`, which also runs in previews. `findProblem` gives the reason to stop, if any. */
 export function guard<Inputs>(
-  findProblem: (news: Inputs, olds: Partial<Inputs>) => Promise<string | undefined>,
+  findProblem: (news: Inputs, olds: Partial<Inputs>) => Promise<Problem | undefined>,
 ): (olds: Inputs, news: Inputs) => Promise<dynamic.CheckResult<Inputs>> {
   return async (olds, news) => {
-    const reason = await findProblem(news, olds).catch((error: unknown) => {
-      if (error instanceof ApiError) return error.message;
+    const found = await findProblem(news, olds).catch((error: unknown) => {
+      if (error instanceof ApiError) return problem("call-failed", error.message);
       throw error;
     });
-    return { inputs: news, failures: reason ? [{ property: "", reason }] : [] };
+    return { inputs: news, failures: found ? [{ property: "", reason: renderProblem(found, providerTarget()) }] : [] };
   };
 }
 

@@ -1,9 +1,12 @@
 // The program's side of a dynamic resource. State holds only a stub, which loads the installed release's handlers.
+
 import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, relative } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
+import { runTarget } from "../problems/run.ts";
 import { packagePath } from "../support/project.ts";
+import { STACK_INPUT } from "./target.ts";
 
 export type Args<Inputs> = { [Key in keyof Inputs]: pulumi.Input<Inputs[Key]> };
 
@@ -42,10 +45,11 @@ export class DynamicResource extends pulumi.CustomResource {
   constructor(kind: Kind, name: string, props: Record<string, unknown>, opts: pulumi.CustomResourceOptions) {
     // State has the same Cloudflare credentials already, as the provider's, and encrypted too.
     const connection = props.connection ? pulumi.secret(props.connection) : undefined;
+    const [, stack] = runTarget();
     super(
       dynamicType(kind),
       name,
-      { ...props, connection, __provider: stubFor(kind) },
+      { ...props, connection, __provider: stubFor(kind), [STACK_INPUT]: stack },
       // The handlers mend a half-made resource in place, so nothing makes the engine replace it.
       { ...pulumi.mergeOptions(opts, { additionalSecretOutputs: ["connection"] }), replaceOnChanges: undefined },
     );

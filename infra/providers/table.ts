@@ -1,4 +1,5 @@
 // The handlers of the dynamic resources. Users' state names each kind, so a row never goes.
+
 import type { dynamic } from "@pulumi/pulumi";
 import { provider as removal } from "../clouds/cloudflare/removal.ts";
 import { provider as migration } from "../site/cloudflare/migration.ts";
@@ -11,6 +12,7 @@ import { provider as credentials } from "./credentials.ts";
 import { differs } from "./lifecycle.ts";
 import type { Kind } from "./resource.ts";
 import { configure } from "./stack-config.ts";
+import { takeTarget } from "./target.ts";
 
 const HANDLERS: Record<Kind, dynamic.ResourceProvider> = {
   "netlify:Domain": domain,
@@ -31,6 +33,10 @@ export function handler(kind: Kind): dynamic.ResourceProvider {
   return {
     ...provider,
     configure,
+    async check(olds, news) {
+      const inputs = takeTarget(news);
+      return { ...(await provider.check?.(olds, inputs)), inputs };
+    },
     async diff(id, olds, news) {
       const found = await provider.diff?.(id, olds, news);
       return { ...found, changes: Boolean(found?.changes) || differs(olds, news, NEEDED_TO_DELETE) };

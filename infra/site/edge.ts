@@ -1,7 +1,10 @@
 // The Cloudflare side: settings, records and cache rules.
+
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import { createOwnedRecord } from "../clouds/cloudflare/owned-record.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
 import type { Scope } from "../state/scope.ts";
 import { cacheRules, ZONE_SETTINGS } from "./cache-rules.ts";
 import { dnsSlot, ORIGINS, RULES, zoneSetting } from "./children.ts";
@@ -59,7 +62,7 @@ export function createRules(
     scope.warn([`adoptCacheRules is drop, so this deletes the cache rules ${nameRules(dropped)}.`]);
   if (wantsDrop && kept.length > 0) {
     scope.warn([
-      `adoptCacheRules drop deletes once, and only what its preview named, so these cache rules stay: ${nameRules(kept)}. Run: pulumi config rm adoptCacheRules`,
+      say`adoptCacheRules drop deletes once, and only what its preview named, so these cache rules stay: ${nameRules(kept)}. Run: ${command.remove("adoptCacheRules")}`,
     ]);
   }
   const description = describeRules(`${pulumi.getProject()}/${pulumi.getStack()}`, scope.name);

@@ -1,8 +1,10 @@
 // Asks Cloudflare what would otherwise make an up or a destroy fail half-way: the plan's limits, and the token's permissions.
+
 import * as pulumi from "@pulumi/pulumi";
 import { type Connection, cloudflare, retry } from "../clouds/cloudflare/api.ts";
 import { findDenials, probe, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import type { Zone } from "../clouds/cloudflare/lookups.ts";
+import type { Problem } from "../problems/problem.ts";
 import { hasEngine } from "../support/engine.ts";
 import { CACHE_PHASE, RESPONSE_PHASE } from "./cache-rules.ts";
 import { scriptPath, WORKERS_EDIT } from "./cloudflare/script.ts";
@@ -47,7 +49,7 @@ export interface Writes extends Record<"records" | "settings" | "certificate" | 
   newWorker?: string;
 }
 
-export function checkPermissions(zone: Zone, writes: Writes, connection: Connection): Promise<string[]> {
+export function checkPermissions(zone: Zone, writes: Writes, connection: Connection): Promise<Problem[]> {
   const probes = [
     writes.records && recordsProbe(zone.id),
     writes.settings && probe("PATCH", `/zones/${zone.id}/settings/ssl`, "Zone / Zone Settings / Edit"),

@@ -1,4 +1,5 @@
 // What a site adds to the rules of ownership: it adopts the user's record when asked, and times the certificate by it.
+
 import { markIn } from "../clouds/cloudflare/mark.ts";
 import { describe, notesOf, type ZoneRecord } from "../clouds/cloudflare/record.ts";
 import {
@@ -10,6 +11,9 @@ import {
   REFRESH_FIRST,
   type RecordPlan,
 } from "../clouds/cloudflare/record-plan.ts";
+import { command } from "../problems/commands.ts";
+import { joined, type Message, say } from "../problems/message.ts";
+import { problem } from "../problems/problem.ts";
 import type { Origin } from "./children.ts";
 import type { History } from "./history.ts";
 
@@ -75,11 +79,11 @@ export function planHost(host: string, found: ZoneRecord[], context: HostContext
   // A record that was deleted a moment ago may still be remembered.
   const unseen = { adopted: false, wasDirect: false, ttlSeconds: AUTOMATIC_TTL_SECONDS };
   const plan = { ...planned, host, origin: unseen, isAstray: !record?.proxied || record.content !== context.target };
-  if (standing === "taken over") {
+  if (conflict && standing === "taken over") {
     const left = context.aliases.includes(host)
       ? "Take it out of aliases."
-      : "All that is left to do is pulumi destroy.";
-    return { ...plan, problem: `${conflict} ${left}` };
+      : say`All that is left to do is to run: ${command.destroy}`;
+    return { ...plan, problem: problem(conflict.code, say`${conflict.message} ${left}`) };
   }
   if (conflict) return { ...plan, problem: conflict };
   if (!record && servedBy && servedBy !== owner.takeOverFrom)
@@ -87,17 +91,23 @@ export function planHost(host: string, found: ZoneRecord[], context: HostContext
   if (!record) return plan;
   if (standing === "own") return planOwn(plan, record, context);
   if (stored) {
-    const problem = `The stack's record for ${host} was deleted, and another is there now: ${describe(found)}. ${REFRESH_FIRST}`;
-    return { ...plan, problem };
+    const message = say`The stack's record for ${host} was deleted, and another is there now: ${describe(found)}. ${REFRESH_FIRST}`;
+    return { ...plan, problem: problem("record-replaced", message) };
   }
   const imported = claim?.importId ? claim : adoption(record, context);
   const origin = { ...exposureOf(record, hosts), adopted: imported?.adopted ?? true };
-  const advice = adviceOn(record, found, Boolean(imported), context);
-  const problem = advice ? `${host} already has DNS records: ${describe(found)}. ${advice}` : undefined;
+  const steps = stepsToAdopt(record, found, Boolean(imported), context);
+  const inTheWay = joined([`${host} already has DNS records: ${describe(found)}.`, ...steps], " ");
   // The setting may be left from the site's own move, and an alias may name a host that serves something else.
   const isElsewhere = !claim?.importId && !isNetlify(record.content) && !hosts.includes(record.content);
   const repoints = `adoptDnsRecords is on, so this points ${host} away from ${record.content}, to Netlify. Destroy will not put that back.`;
-  return { ...plan, origin, claim: imported, problem, warning: isElsewhere ? repoints : plan.warning };
+  return {
+    ...plan,
+    origin,
+    claim: imported,
+    problem: steps.length > 0 ? problem("record-exists", inTheWay) : undefined,
+    warning: isElsewhere ? repoints : plan.warning,
+  };
 }
 
 function planOwn(plan: HostPlan, record: ZoneRecord, { hosts, history, awaitsCertificate }: HostContext): HostPlan {
@@ -112,12 +122,15 @@ function planOwn(plan: HostPlan, record: ZoneRecord, { hosts, history, awaitsCer
   if (plan.problem || !awaitsCertificate) return own;
   const waitSeconds = record.proxied ? secondsLeft(own.origin, record.modifiedOn) : own.origin.ttlSeconds;
   if (own.origin.wasDirect && waitSeconds > MAX_WAIT_SECONDS) {
-    const problem = `Browsers may reach ${host} without Cloudflare for ${waitSeconds} more seconds once it is proxied, and would distrust the Origin CA certificate. Until then, run: pulumi config set originCertificate off`;
-    return { ...own, problem };
+    const message = say`Browsers may reach ${host} without Cloudflare for ${waitSeconds} more seconds once it is proxied, and would distrust the Origin CA certificate. Until then, run: ${command.set("originCertificate", "off")}`;
+    return { ...own, problem: problem("ttl-too-long", message) };
   }
   if (!warning || !exposure.wasDirect) return own;
   // Without a refresh it would stay unproxied while the certificate goes in.
-  return { ...own, problem: `The record for ${host} was unproxied outside Pulumi. ${REFRESH_FIRST}` };
+  return {
+    ...own,
+    problem: problem("record-unproxied", say`The record for ${host} was unproxied outside Pulumi. ${REFRESH_FIRST}`),
+  };
 }
 
 /** Undefined if the user has not asked for it. */
@@ -134,7 +147,7 @@ function adoption(record: ZoneRecord, { target, mayAdopt, history, owner }: Host
 }
 
 /** Every step that is needed, in order, so that one preview names them all. */
-function adviceOn(record: ZoneRecord, found: ZoneRecord[], isWanted: boolean, context: HostContext): string {
+function stepsToAdopt(record: ZoneRecord, found: ZoneRecord[], isWanted: boolean, context: HostContext): Message[] {
   const isAddress = record.type !== "CNAME";
   // An address does not show whether it is Netlify's.
   const direct = found.filter((one) => !one.proxied && (isAddress || exposureOf(one, context.hosts).wasDirect));
@@ -144,7 +157,7 @@ function adviceOn(record: ZoneRecord, found: ZoneRecord[], isWanted: boolean, co
       `Only a CNAME can be taken over without a gap. In Cloudflare's dashboard, keep one record and edit it into a CNAME to the host that serves the site now (for Netlify, ${context.target}).`,
     ttlSeconds > MAX_WAIT_SECONDS &&
       `Browsers may remember it for ${ttlSeconds} seconds. Set its TTL to Auto, and wait that long.`,
-    !isWanted && "To take it over in place, run: pulumi config set adoptDnsRecords true",
+    !isWanted && say`To take it over in place, run: ${command.set("adoptDnsRecords", "true")}`,
   ];
-  return steps.filter(Boolean).join(" ");
+  return steps.filter((step) => step !== false);
 }

@@ -1,8 +1,8 @@
 // Whether the zone can have the rule that keeps dynamic answers out of the cache, and what follows if it cannot.
 import { type Connection, isRefusal, retry } from "../clouds/cloudflare/api.ts";
 import type { Zone } from "../clouds/cloudflare/lookups.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { RESPONSE_PHASE, refOf } from "./cache-rules.ts";
 import { ZoneRuleset } from "./cloudflare/ruleset.ts";
@@ -42,6 +42,9 @@ export async function planResponseRule(
     return { knownId, mayLack, obstacle: await checkRuleLimit(zone, RESPONSE_PHASE, occupancy, connection) };
   } catch (error) {
     if (isRefusal(error)) return { mayLack, obstacle: error.message };
-    throw new Refusal(`Nothing was changed: cannot read the cache response rules. ${messageOf(error)}`);
+    throw new Refusal(
+      "cloudflare-unreadable",
+      `Nothing was changed: cannot read the cache response rules. ${messageOf(error)}`,
+    );
   }
 }

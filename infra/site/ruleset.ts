@@ -3,9 +3,9 @@ import * as cloudflare from "@pulumi/cloudflare";
 import { getVersion } from "@pulumi/cloudflare/utilities.js";
 import * as pulumi from "@pulumi/pulumi";
 import messages, { type ReadResourceResponse } from "@pulumi/pulumi/proto/resource_pb.js";
+import { Refusal } from "../problems/refusal.ts";
 import { callMonitor, Struct, sentValue } from "../state/monitor.ts";
 import { whenKnown } from "../state/stored.ts";
-import { Refusal } from "../support/refusal.ts";
 import { messageOf } from "../support/text.ts";
 import { CACHE_PHASE } from "./cache-rules.ts";
 import { RULESET } from "./children.ts";
@@ -50,7 +50,10 @@ export async function releaseRuleset(
   const response = await callMonitor<ReadResourceResponse>((monitor, answer) =>
     monitor.readResource(request, answer),
   ).catch((error: unknown) => {
-    throw new Refusal(`Nothing was changed: cannot read the cache ruleset. Run this again.\n  ${messageOf(error)}`);
+    throw new Refusal(
+      "cloudflare-unreadable",
+      `Nothing was changed: cannot read the cache ruleset. Run this again.\n  ${messageOf(error)}`,
+    );
   });
   // With a URN the SDK takes what the engine has just read, and ignores the arguments.
   const ignored = { kind: "zone", name: "", phase: CACHE_PHASE };

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { googleRegion, regionRepairs } from "../clouds/google-regions.ts";
 import { deployBeside, skipPermissionChecks, takeOverFrom } from "../config/consents.ts";
-import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
+import { defineSettings, type SettingFault, setting, type ValuesOf } from "../config/settings.ts";
 import { domainName, duration, flag, input, list, matching, oneOf } from "../config/values.ts";
 import { MAX_EXPRESSION_LENGTH, requestExpressions, responseExpression } from "./expressions.ts";
 
@@ -68,7 +68,7 @@ export const siteSettings = defineSettings(
     { domain = "", aliases = [], purge, mintPurgeToken, bypassPaths = [], bypassCookies = [], cachePaths = [] },
     has,
   ) => {
-    const problems: Problem[] = [];
+    const problems: SettingFault[] = [];
     if (purge && mintPurgeToken === false && !has("purgeToken")) {
       const message =
         "is required: a Cloudflare token with Zone / Cache Purge. Or set mintPurgeToken to true, or purge to false.";

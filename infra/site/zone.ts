@@ -1,4 +1,5 @@
 // Looks at the zone, at Netlify and at state before anything is created, and reports all that is in the way at once.
+
 import type { Connection } from "../clouds/cloudflare/api.ts";
 import { connectionsOf } from "../clouds/cloudflare/connection.ts";
 import { ADDRESS_TYPES, findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
@@ -6,11 +7,14 @@ import { type Holding, keyOf } from "../clouds/cloudflare/mark.ts";
 import { withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
 import { tokenFor } from "../clouds/cloudflare/record-plan.ts";
 import { ownerOf } from "../clouds/cloudflare/stored-record.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { problem } from "../problems/problem.ts";
+import { Refusal, refuseAll } from "../problems/refusal.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { isWithin } from "../support/dns.ts";
-import { Refusal } from "../support/refusal.ts";
 import { CACHE_PHASE } from "./cache-rules.ts";
 import { type History, historyOf } from "./history.ts";
 import { hostsOf } from "./hosts.ts";
@@ -115,30 +119,45 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     isZoneYoung,
   };
 
+  const overLimit = await checkRuleLimit(zone, CACHE_PHASE, rules, direct);
   const problems = [
     // Browsers would reach Netlify directly, and they do not trust an Origin CA certificate.
     (zone.paused || zone.status !== "active") &&
-      `The zone is ${zone.paused ? "paused" : zone.status}. Move the name servers to Cloudflare, and run this again once it is active.`,
+      problem(
+        "zone-inactive",
+        `The zone is ${zone.paused ? "paused" : zone.status}. Move the name servers to Cloudflare, and run this again once it is active.`,
+      ),
     isZoneYoung && awaitsCertificate && records.some(({ origin }) => origin.wasDirect) && TOO_SOON,
     ["off", "flexible"].includes(sslMode) &&
-      `The zone's SSL mode is ${sslMode}, which loops against Netlify's redirect to HTTPS. Make it Full (strict), or run: pulumi config set zoneSettings true`,
-    ...records.map(({ problem }) => problem),
+      problem(
+        "ssl-mode-loops",
+        say`The zone's SSL mode is ${sslMode}, which loops against Netlify's redirect to HTTPS. Make it Full (strict), or run: ${command.set("zoneSettings", "true")}`,
+      ),
+    ...records.map((record) => record.problem),
     uncertified.length > 0 &&
-      `Cloudflare has not yet issued its certificate for ${uncertified.join(" and ")}, so proxying would break HTTPS. Run this again once SSL/TLS, Edge Certificates in its dashboard shows it as active, which can take a day.`,
+      problem(
+        "edge-certificate-pending",
+        `Cloudflare has not yet issued its certificate for ${uncertified.join(" and ")}, so proxying would break HTTPS. Run this again once SSL/TLS, Edge Certificates in its dashboard shows it as active, which can take a day.`,
+      ),
     // It could not be released, since that takes a read.
     history.wholeRulesetId &&
       history.wholeRulesetId !== ruleset?.id &&
-      "The stack's cache ruleset was deleted outside Pulumi. Run pulumi refresh, and then this again.",
+      problem(
+        "ruleset-deleted",
+        say`The stack's cache ruleset was deleted outside Pulumi. Run ${command.refresh} and then this again.`,
+      ),
     ...(worker?.problems ?? []),
     ...survey.problems,
-    await checkRuleLimit(zone, CACHE_PHASE, rules, direct),
-    !responseRule.mayLack && responseRule.obstacle,
+    overLimit && problem("too-many-rules", overLimit),
+    !responseRule.mayLack && responseRule.obstacle && problem("no-response-rule", responseRule.obstacle),
     ...(values.skipPermissionChecks
       ? []
       : await checkPermissions(zone, writesOf(values, plan, awaitsCertificate), direct)),
   ];
-  const lines = [...new Set(problems.filter(Boolean))].map((problem) => `  ${problem}`);
-  if (lines.length > 0) throw new Refusal(`Nothing was changed in ${zone.name}:\n${lines.join("\n")}`);
+  refuseAll(
+    `Nothing was changed in ${zone.name}:`,
+    problems.flatMap((found) => found || []),
+  );
   return plan;
 }
 
@@ -146,7 +165,8 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
 function refuseBeforeUpgrade(name: string, { domain, format1Sites }: History): void {
   if (domain || format1Sites.length === 0) return;
   throw new Refusal(
-    `Nothing was changed: the site ${name} is new, and ${format1Sites.join(" and ")} has not been upgraded yet. Run pulumi up once with the sites as they were, and then add or replace one.`,
+    "upgrade-first",
+    say`Nothing was changed: the site ${name} is new, and ${format1Sites.join(" and ")} has not been upgraded yet. Run ${command.up} once with the sites as they were, and then add or replace one.`,
   );
 }
 
@@ -154,7 +174,8 @@ function refuseBeforeUpgrade(name: string, { domain, format1Sites }: History): v
 function refuseNewHosts(hosts: string[], { domain }: History): void {
   if (!domain || hosts.includes(domain.domain)) return;
   throw new Refusal(
-    `Nothing was changed: this stack serves ${domain.hosts.join(" and ")}, and cannot move to ${hosts.join(" and ")} in place. Run: pulumi config set domain ${domain.domain}\n  To move, then run pulumi up, and only after that pulumi destroy. Deal with what stays (see "Leaving" in docs/stacks/site.md), and set the new domain. For another Netlify site, use a second stack.`,
+    "cannot-move",
+    say`Nothing was changed: this stack serves ${domain.hosts.join(" and ")}, and cannot move to ${hosts.join(" and ")} in place. Run: ${command.set("domain", domain.domain)}\n  To move, then run ${command.up} and only after that ${command.destroy}\n  Deal with what stays (see "Leaving" in docs/stacks/site.md), and set the new domain. For another Netlify site, use a second stack.`,
   );
 }
 
@@ -162,7 +183,8 @@ function refuseForeignAliases({ aliases, domain }: SiteValues, zone: Zone): void
   const foreign = aliases.filter((alias) => !isWithin(alias, zone.name));
   if (foreign.length === 0) return;
   throw new Refusal(
-    `Nothing was changed: aliases has ${foreign.join(" and ")}, outside the zone ${zone.name} that ${domain} is in. Take it out of aliases. For Netlify to serve it directly, also run: pulumi config set originCertificate off`,
+    "alias-outside-zone",
+    say`Nothing was changed: aliases has ${foreign.join(" and ")}, outside the zone ${zone.name} that ${domain} is in. Take it out of aliases. For Netlify to serve it directly, also run: ${command.set("originCertificate", "off")}`,
   );
 }
 

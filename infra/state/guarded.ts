@@ -1,6 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
+import { command } from "../problems/commands.ts";
+import { type Message, say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { isInline } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import { ReplacementGuard } from "./replacement.ts";
 import { Scope } from "./scope.ts";
 import { readStored, type Stored, whenKnown } from "./stored.ts";
@@ -41,15 +43,16 @@ export class GuardedComponent<Findings = unknown> extends pulumi.ComponentResour
 
 /** An inline program has no process to exit, and would wait for ever. The engine does stop at a create that fails. */
 function endRun(name: string): void {
-  const fail = (): Promise<void> => Promise.reject(new Refusal("The run stops for the reason above."));
+  const fail = (): Promise<void> => Promise.reject(new Refusal("run-stopped", "The run stops for the reason above."));
   const beforeCreate = [new pulumi.ResourceHook(name, fail, { onDryRun: true })];
   new pulumi.Stash(name, { input: name }, { hooks: { beforeCreate } });
 }
 
 /** The providers leave what exists where it is, and make new things in the new place. */
-export function refuseMove(key: string, deployed: string, configured: string | undefined, howToMove: string): void {
+export function refuseMove(key: string, deployed: string, configured: string | undefined, howToMove: Message): void {
   if (!configured || configured === deployed) return;
   throw new Refusal(
-    `Nothing was changed: ${key} is now ${configured}, and what is deployed is in ${deployed} and cannot move. Run: pulumi config set ${key} ${deployed}\n  ${howToMove}`,
+    "cannot-move",
+    say`Nothing was changed: ${key} is now ${configured}, and what is deployed is in ${deployed} and cannot move. Run: ${command.set(key, deployed)}\n  ${howToMove}`,
   );
 }

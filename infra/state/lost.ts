@@ -1,6 +1,9 @@
 // A stack whose state is lost would make everything a second time. Its tags and labels in the cloud tell of the first.
+
 import { getProject, getStack } from "@pulumi/pulumi";
-import { Refusal } from "../support/refusal.ts";
+import { command } from "../problems/commands.ts";
+import { joined, type Message, say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import type { Scope } from "./scope.ts";
 
 /** Whose a resource is. */
@@ -11,7 +14,7 @@ export const identityOf = (component: string): Record<"project" | "stack" | "com
 });
 
 export const GET_STATE_BACK =
-  'If the state is in another backend or in a backup, get it back: see "Lost state" in docs/guides/operations.md. If you renamed the stack that made it, run pulumi up on that one first.';
+  'If the state is in another backend or in a backup, get it back: see "Lost state" in docs/guides/operations.md. If you renamed the stack that made it, deploy that one once more first.';
 
 export interface Search {
   /** What would be made twice, such as "bucket". */
@@ -33,15 +36,19 @@ export function findLost(scope: Scope, { what, permission, find }: Search): Prom
 }
 
 /** `otherwise` says what to do about the first one if its state is gone for good. */
-export function refuseSecond(what: string, lost: string[], deployBeside: string[], otherwise: string): void {
+export function refuseSecond(what: string, lost: string[], deployBeside: string[], otherwise: Message): void {
   const unknown = lost.filter((id) => !deployBeside.includes(id));
   if (unknown.length === 0) return;
   throw new Refusal(
-    [
-      `Nothing was changed: this would make a second ${what}. ${unknown.join(" and ")} was made by a stack of this name, and is not in its state.`,
-      GET_STATE_BACK,
-      otherwise,
-      `To leave it as it is and go on, run: pulumi config set deployBeside ${lost.join(",")}`,
-    ].join("\n  "),
+    "lost-state",
+    joined(
+      [
+        `Nothing was changed: this would make a second ${what}. ${unknown.join(" and ")} was made by a stack of this name, and is not in its state.`,
+        GET_STATE_BACK,
+        otherwise,
+        say`To leave it as it is and go on, run: ${command.set("deployBeside", lost.join(","))}`,
+      ],
+      "\n  ",
+    ),
   );
 }

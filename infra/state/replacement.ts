@@ -1,9 +1,12 @@
 // Refuses to replace a resource that cannot be made again. A program is not told of --replace, but a hook sees its create.
+
 import { AsyncResource } from "node:async_hooks";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import type { Stored } from "./stored.ts";
 
 export interface Precious {
@@ -54,7 +57,8 @@ export class ReplacementGuard {
     // In a preview, the stored state does not show that its refresh found the resource gone.
     if (pulumi.runtime.isDryRun()) return pulumi.log.warn(`${reason} Unless it is gone, the update will stop there.`);
     throw new Refusal(
-      `${reason} If you did not ask for that, its last change failed. Before the next up, run: pulumi refresh`,
+      "cannot-replace",
+      say`${reason} If you did not ask for that, its last change failed. Before the next up, run: ${command.refresh}`,
     );
   }
 }

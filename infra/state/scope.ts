@@ -1,8 +1,10 @@
 // What a component's children are made with. Each takes its options from here, and so says how it may be replaced.
+
 import * as pulumi from "@pulumi/pulumi";
+import type { Message } from "../problems/message.ts";
+import { renderForRun } from "../problems/run.ts";
 import type { CredentialsInputs, Probe } from "../providers/credentials.ts";
 import { type Args, DynamicResource, dynamicType } from "../providers/resource.ts";
-import { aimedAt } from "../support/aimed.ts";
 import { isInline } from "../support/engine.ts";
 import { child, PRESENT } from "./child.ts";
 import type { Precious, ReplacementGuard } from "./replacement.ts";
@@ -62,10 +64,9 @@ export class Scope {
   }
 
   /** The SDK logs in order and waits for the URN, so a warning given at once would hold back the guard's refusal. */
-  warn(warnings: string[] | Promise<string[]>): void {
+  warn(warnings: Message[] | Promise<Message[]>): void {
     this.parent.urn.apply(async () => {
-      for (const warning of await warnings)
-        pulumi.log.warn(aimedAt(["--stack", pulumi.getStack()], warning), this.parent);
+      for (const warning of await warnings) pulumi.log.warn(renderForRun(warning), this.parent);
     });
   }
 

@@ -1,8 +1,8 @@
 // With --continue-on-error, the engine skips what depends on a failed resource, and goes on to its deletes. It then
 // deletes what the skipped resources still use, and corrupts the state. A program that fails gets no deletes.
 import * as pulumi from "@pulumi/pulumi";
+import { Refusal } from "../problems/refusal.ts";
 import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import { sentValue } from "./monitor.ts";
 
 const isUnknown = async (output: pulumi.Output<unknown>): Promise<boolean> =>
@@ -20,5 +20,8 @@ export async function failIfSkipped(resources: pulumi.Resource[]): Promise<void>
   // Without that flag, a failure ends the run by itself.
   const skipped = await Promise.all(resources.map(wasSkipped)).catch((): boolean[] => []);
   if (skipped.includes(true))
-    throw new Refusal("A change failed, so what it was to replace is not deleted. Mend the cause, and run this again.");
+    throw new Refusal(
+      "change-failed",
+      "A change failed, so what it was to replace is not deleted. Mend the cause, and run this again.",
+    );
 }

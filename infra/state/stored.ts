@@ -1,11 +1,14 @@
 // What Pulumi's state held before this run. No dashboard can edit it, so it is how a stack knows what it owns.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import type { InvokeResponse } from "@pulumi/pulumi/proto/provider_pb.js";
 import messages from "@pulumi/pulumi/proto/resource_pb.js";
 import { z } from "zod";
-import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
+import { command } from "../problems/commands.ts";
+import { type Message, say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
+import { engineOrganization, hasEngine } from "../support/engine.ts";
 import type { Child } from "./child.ts";
 import { callMonitor, Struct, sentValue } from "./monitor.ts";
 
@@ -13,6 +16,16 @@ import { callMonitor, Struct, sentValue } from "./monitor.ts";
 export const READ_STATE = "pulumi:pulumi:readStackResourceOutputs";
 
 const ATTEMPTS = 10;
+
+/** What to do about a read that would fail again, by the engine's words. */
+const LASTING_CAUSES: [RegExp, Message][] = [
+  // The old layout has no projects, so the engine takes all of ORG/PROJECT/STACK for a stack's name.
+  [
+    /a stack name (may only contain|cannot exceed)/,
+    say`The state is in Pulumi's old layout. To move all of the backend's stacks to the new one, run: ${command.stateUpgrade}`,
+  ],
+  [/unrecognized function name/, "This version of Pulumi lacks that function. Use Pulumi 3.248."],
+];
 
 const state = z.object({ outputs: z.record(z.string(), z.object({ outputs: z.unknown() })) });
 
@@ -76,12 +89,14 @@ export async function readStored(
     if (success) return data;
     const fields = error.issues.map(({ path }) => path.join(".")).join(", ");
     throw new Refusal(
-      `Nothing was changed: the state of ${nameIn(key)} has no valid ${fields}, so this cannot tell what a change would lose. Its creation may have failed, or the state was edited. To read it again, run: pulumi refresh`,
+      "invalid-state",
+      say`Nothing was changed: the state of ${nameIn(key)} has no valid ${fields}, so this cannot tell what a change would lose. Its creation may have failed, or the state was edited. To read it again, run: ${command.refresh}`,
     );
   };
   const own = parse(urn, notes);
   if ((own.format ?? 0) > FORMAT) {
     throw new Refusal(
+      "later-format",
       `Nothing was changed: a later release of shoestring-infra stored ${storedName} in format ${own.format}, and this one reads up to format ${FORMAT}. Upgrade it.`,
     );
   }
@@ -118,7 +133,7 @@ async function formerName(alias: pulumi.Input<pulumi.URN | pulumi.Alias>, name: 
 }
 
 async function readState(attempt = 1): Promise<z.output<typeof state>["outputs"]> {
-  const organization = hasEngine() ? pulumi.getOrganization() : "mocks";
+  const organization = engineOrganization() ?? "mocks";
   const stackName = `${organization}/${pulumi.getProject()}/${pulumi.getStack()}`;
   // Not through the SDK's invoke, which would try to bring every resource that the state refers to back to life.
   const request = new messages.ResourceInvokeRequest().setTok(READ_STATE).setArgs(Struct.fromJavaScript({ stackName }));
@@ -129,9 +144,12 @@ async function readState(attempt = 1): Promise<z.output<typeof state>["outputs"]
   const { data } = state.safeParse(reply);
   // Under a program's own mocks there is no state.
   if (data || !hasEngine()) return data?.outputs ?? {};
+  const said = reply instanceof Error ? reply.message : "no answer";
+  const lasting = LASTING_CAUSES.find(([words]) => words.test(said))?.[1];
   // The engine may be writing the state at that moment, and the read then fails.
-  if (attempt < ATTEMPTS) return sleep(100 * attempt).then(() => readState(attempt + 1));
+  if (!lasting && attempt < ATTEMPTS) return sleep(100 * attempt).then(() => readState(attempt + 1));
   throw new Refusal(
-    `Nothing was changed, because Pulumi did not show the program the state of ${stackName}: ${reply instanceof Error ? reply.message : "no answer"}. Run this again. If it goes on, use Pulumi 3.248.`,
+    "unreadable-state",
+    say`Nothing was changed, because Pulumi did not show the program the state of ${stackName}: ${said}. ${lasting ?? "Run this again."}`,
   );
 }

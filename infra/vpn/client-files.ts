@@ -1,4 +1,7 @@
 import { z } from "zod";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { ProblemError } from "../problems/problem.ts";
 import { mapValues } from "../support/records.ts";
 import { clientFiles, type VpnClient } from "./profiles.ts";
 import { parseRoutes, type Routes } from "./routes.ts";
@@ -25,8 +28,9 @@ const clientsOutput: z.ZodType<Record<string, VpnClient>> = z.record(
 export function vpnClients(outputs: unknown): Record<string, VpnClient> {
   const { data } = z.object({ clients: clientsOutput }).safeParse(outputs);
   if (data) return data.clients;
-  throw new Error(
-    "These outputs have no readable `clients`. Export MicroVpn's clients under that name, and read them with: pulumi stack output --json --show-secrets",
+  throw new ProblemError(
+    "no-clients",
+    say`These outputs have no readable \`clients\`. Export MicroVpn's clients under that name, and read them with: ${command.stackOutputs}`,
   );
 }
 
@@ -35,8 +39,9 @@ export function vpnClientFiles(outputs: unknown, routes: Routes = {}): Record<st
   const parsed = parseRoutes(routes);
   return mapValues(vpnClients(outputs), (client) => {
     if (client.server) return clientFiles(client, parsed);
-    throw new Error(
-      "These outputs have no address, since the server was stopped when Pulumi last saw it. Start it, and run: pulumi up --refresh",
+    throw new ProblemError(
+      "no-address",
+      say`These outputs have no address, since the server was stopped when Pulumi last saw it. Start it, and run: ${command.upRefresh}`,
     );
   });
 }

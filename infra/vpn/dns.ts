@@ -1,4 +1,5 @@
 // The record for `hostname` in the user's Cloudflare zone.
+
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { connectionsOf } from "../clouds/cloudflare/connection.ts";
@@ -8,12 +9,14 @@ import { createBareRecord, createOwnedRecord, withOwnRecord } from "../clouds/cl
 import type { ZoneRecord } from "../clouds/cloudflare/record.ts";
 import { inTheWay, ownMark, planRecord, tokenFor } from "../clouds/cloudflare/record-plan.ts";
 import { ownerOf, recordAt, removalAt, storedRecord } from "../clouds/cloudflare/stored-record.ts";
+import { command } from "../problems/commands.ts";
+import { joined, say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { sentValue } from "../state/monitor.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { isInline } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
 import { DNS_SLOT } from "./children.ts";
 import type { VpnValues } from "./settings.ts";
 
@@ -50,15 +53,21 @@ export async function planHostname(
   const rivals = atHost.filter((record) => record !== plan.record);
   const leave = removal
     ? "Remove hostname, or destroy this stack."
-    : `Take ${recordAt(DNS_SLOT).nameIn(name)} out of this state with pulumi state delete, or Pulumi would delete it. Then remove hostname, or destroy this stack.`;
-  const problem =
-    plan.problem ??
-    (plan.standing === "taken over" ? `${plan.conflict} ${leave}` : plan.conflict) ??
-    (rivals.length > 0 &&
-      `${host} already has a record (${inTheWay(rivals, owner)}) that this stack does not own. Set hostname to an unused name, or delete that record in Cloudflare's dashboard.`);
-  if (problem) throw new Refusal(`Nothing was changed: ${problem}`);
+    : say`Take ${recordAt(DNS_SLOT).nameIn(name)} out of this state with ${command.stateDelete} and its URN, or Pulumi would delete it. Then remove hostname, or destroy this stack.`;
+  const obstacle = plan.problem ?? plan.conflict;
+  if (obstacle) {
+    const message = joined([obstacle.message, plan.standing === "taken over" && leave], " ");
+    throw new Refusal(obstacle.code, say`Nothing was changed: ${message}`);
+  }
+  if (rivals.length > 0) {
+    throw new Refusal(
+      "record-exists",
+      `Nothing was changed: ${host} already has a record (${inTheWay(rivals, owner)}) that this stack does not own. Set hostname to an unused name, or delete that record in Cloudflare's dashboard.`,
+    );
+  }
   if (zone.status !== "active") {
     throw new Refusal(
+      "zone-inactive",
       `Nothing was changed: the zone ${zone.name} is ${zone.status}, so clients could not look ${host} up. Move its name servers to Cloudflare, and run this again once it is active.`,
     );
   }

@@ -1,25 +1,27 @@
 // Compares the settings with what is deployed, before anything changes.
+
 import * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
 import { refuseNewRegion } from "../clouds/aws.ts";
 import { tagsOf } from "../clouds/aws-tags.ts";
+import { command } from "../problems/commands.ts";
+import { joined, type Message, say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { findLost, refuseSecond } from "../state/lost.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
-import { Refusal } from "../support/refusal.ts";
 import { ADDRESS, INSTANCE, VPC } from "./children.ts";
 import type { CreateRecord } from "./dns.ts";
 import { architectureOf } from "./instance-types.ts";
 import type { VpnValues } from "./settings.ts";
 
 export interface Findings {
-  warnings: string[];
+  warnings: Message[];
   /** Only with `hostname`. */
   createRecord?: CreateRecord;
 }
 
-const MOVE =
-  "To move, deploy a second stack (pulumi stack init vpn.new) in the new region, hand out its client files, and destroy this one.";
+const MOVE = say`To move, deploy a second stack (${command.stackInit("vpn.new")}) in the new region, hand out its client files, and destroy this one.`;
 
 const UPGRADE =
   "The server's scripts are new, so this replaces the instance once, and the VPN is down for the minutes that the new one takes to set itself up.";
@@ -35,7 +37,8 @@ export async function guardVpn(scope: Scope, values: VpnValues, stored: Stored):
   const architecture = architectureOf(instanceType);
   if (instance && instance.ami === ami && architectureOf(instance.instanceType) !== architecture) {
     throw new Refusal(
-      `Nothing was changed: ami is ${ami}, which runs on ${instance.instanceType}, and ${instanceType} needs an ${architecture} image. Set ami to one, or run: pulumi config rm ami`,
+      "wrong-architecture",
+      say`Nothing was changed: ami is ${ami}, which runs on ${instance.instanceType}, and ${instanceType} needs an ${architecture} image. Set ami to one, or run: ${command.remove("ami")}`,
     );
   }
   const [freePlan, createRecord] = await Promise.all([
@@ -50,7 +53,7 @@ export async function guardVpn(scope: Scope, values: VpnValues, stored: Stored):
     address && !elasticIp && addressWarning(address, values, instance?.userData.includes("PPTP=true")),
     freePlan,
   ];
-  return { warnings: warnings.filter((warning) => typeof warning === "string"), createRecord };
+  return { warnings: warnings.flatMap((warning) => warning || []), createRecord };
 }
 
 /** With its VPC in state, the first one is from an up that was killed. */
@@ -81,14 +84,15 @@ async function refuseSecondServer(scope: Scope, { deployBeside }: VpnValues, sto
   refuseSecond("server", lost, deployBeside, otherwise);
 }
 
-function addressWarning(address: string, { hostname }: VpnValues, hadPptp = false): string {
-  return [
-    `elasticIp is false, so ${address} goes back to AWS for good.`,
-    `Client files that ${hostname ? `do not hold ${hostname}` : "you handed out"} stop working: get new ones from npm run vpn-client.`,
-    ...(hadPptp
-      ? ["First delete the PPTP connection on every device, or it gives its login to the address's next owner."]
-      : []),
-  ].join(" ");
+function addressWarning(address: string, { hostname }: VpnValues, hadPptp = false): Message {
+  return joined(
+    [
+      `elasticIp is false, so ${address} goes back to AWS for good.`,
+      say`Client files that ${hostname ? `do not hold ${hostname}` : "you handed out"} stop working: get new ones from ${command.vpnClient("USER")} for each user.`,
+      hadPptp && "First delete the PPTP connection on every device, or it gives its login to the address's next owner.",
+    ],
+    " ",
+  );
 }
 
 /** The provider cannot tell which plan an account is on, so this cannot be a refusal. */
@@ -96,7 +100,7 @@ async function freePlanWarning(
   instanceType: string,
   deployed: string | undefined,
   parent: pulumi.Resource,
-): Promise<string | false> {
+): Promise<Message | false> {
   // If this fails, so do the network's look-ups, which say why.
   const type = await aws.ec2.getInstanceType({ instanceType }, { parent }).catch(() => undefined);
   if (type?.freeTierEligible !== false) return false;
@@ -104,5 +108,5 @@ async function freePlanWarning(
   const usable = deployed ?? (architectureOf(instanceType) === "arm64" ? "t4g.micro" : "t3.micro");
   // An account from before the free plan has another list, and may run any type.
   if (usable === instanceType) return false;
-  return `An account on AWS's free plan may not run ${instanceType}, and its update would fail${isResized ? " and leave the server stopped" : ""}. On a paid plan, go on. On the free plan, run: pulumi config set instanceType ${usable}`;
+  return say`An account on AWS's free plan may not run ${instanceType}, and its update would fail${isResized ? " and leave the server stopped" : ""}. On a paid plan, go on. On the free plan, run: ${command.set("instanceType", usable)}`;
 }

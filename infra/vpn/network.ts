@@ -2,8 +2,8 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { lookUp } from "../clouds/aws.ts";
 import type { Tags } from "../clouds/aws-tags.ts";
+import { Refusal } from "../problems/refusal.ts";
 import type { Scope } from "../state/scope.ts";
-import { Refusal } from "../support/refusal.ts";
 import { VPC_RANGE } from "./addresses.ts";
 import { VPC } from "./children.ts";
 import { ingressRules } from "./ports.ts";
@@ -64,6 +64,7 @@ export function createNetwork(scope: Scope, values: VpnValues, tags: Promise<Tag
   const instanceType = pulumi.all([zones, subnet.availabilityZone]).apply(([offering, zone]) => {
     if (offering.includes(zone)) return values.instanceType;
     throw new Refusal(
+      "type-not-in-zone",
       `The server is in ${zone}, which does not offer ${values.instanceType}. Keep the old type, or set availabilityZone to one of ${offering.join(", ")}, which replaces the server and keeps its address and users.`,
     );
   });
@@ -83,11 +84,13 @@ function zonesOffering(
     const [zone, ...others] = locations.filter((location) => location.length === region.length + 1).sort();
     if (zone && availabilityZone && !locations.includes(availabilityZone)) {
       throw new Refusal(
+        "zone-lacks-type",
         `${availabilityZone} is not a zone of ${region} that offers ${instanceType}. Set availabilityZone to one of ${[zone, ...others].join(", ")}.`,
       );
     }
     if (zone) return [zone, ...others];
     throw new Refusal(
+      "type-not-in-region",
       `No zone of ${region} offers ${instanceType}. Set instanceType to one that it does, or use another region.`,
     );
   });

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { deployBeside, takeOverFrom } from "../config/consents.ts";
-import { defineSettings, type Problem, setting, type ValuesOf } from "../config/settings.ts";
+import { defineSettings, type SettingFault, setting, type ValuesOf } from "../config/settings.ts";
 import {
   domainName,
   duration,
@@ -160,10 +160,10 @@ export const vpnSettings = defineSettings(
 
 export type VpnValues = ValuesOf<typeof vpnSettings>;
 
-function userProblems(users: string[], withPassword: string[]): Problem[] {
+function userProblems(users: string[], withPassword: string[]): SettingFault[] {
   const tooMany = `has ${users.length} names, and one server takes ${MAX_USERS}. Put the rest in a second stack.`;
   if (users.length > MAX_USERS) return [{ key: "users", message: tooMany, byHand: true }];
-  const clashes = (sameness: (user: string) => string, what: string): Problem[] => {
+  const clashes = (sameness: (user: string) => string, what: string): SettingFault[] => {
     const seen = new Map<string, string>();
     return users.flatMap((user) => {
       const earlier = seen.get(sameness(user));

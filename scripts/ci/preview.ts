@@ -1,6 +1,10 @@
 // Previews $STACK. With $PULL_REQUEST it comments there; without, it looks for drift.
+
 import { appendFileSync } from "node:fs";
 import { explainPolicyDenial } from "../../infra/clouds/aws-denial.ts";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { messageOf } from "../../infra/support/text.ts";
 import { findEngine } from "../engine/find.ts";
 import { runCommand } from "../support/command.ts";
@@ -21,7 +25,7 @@ function verdictOf(code: number, output: string): string {
   if (PULL_REQUEST) return code === 0 ? "preview" : "❌ the preview failed";
   if (code === 0) return "no drift";
   return output.includes("no changes were expected")
-    ? `❌ differs from the repository, by an outside change or a merge that is not deployed. Read the diff before \`pulumi up --refresh --stack ${fullName}\``
+    ? `❌ differs from the repository, by an outside change or a merge that is not deployed. Read the diff before \`${render(command.upRefresh, stackTarget(fullName))}\``
     : "❌ the drift check failed";
 }
 

@@ -1,9 +1,10 @@
+import { stackTarget } from "../../infra/problems/target.ts";
 import { KINDS, kindOf } from "../../infra/stacks.ts";
 import { messageOf, quote } from "../../infra/support/text.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
 import { toolsOf } from "../stacks/index.ts";
 import type { VerifyAction } from "../stacks/tools.ts";
-import { aimedAt, type Check, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
+import { type Check, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
 import { Failure, readArguments, runCommand } from "../support/command.ts";
 import { unqualified } from "../support/stack-file.ts";
 
@@ -43,7 +44,7 @@ async function planOf(stack: string, flags: Record<string, unknown>): Promise<Pl
   const [action] = asked;
   const outputs = await readStackOutputs(stack, { showSecrets: action !== undefined || tools.checksSecrets });
   return unlessLacking(stack, async () => ({
-    checks: (await tools.checks(outputs, () => readProviderConfig(stack))).map((check) => aimedAt(stack, check)),
+    checks: await tools.checks(outputs, () => readProviderConfig(stack)),
     lastly: await action?.prepare(stack, outputs, String(flags[action.flag])),
   }));
 }
@@ -60,7 +61,7 @@ await runCommand(async () => {
     if (values.json) console.log(JSON.stringify({ ok: false, checks: [], error: messageOf(error) }, null, 2));
     throw error;
   });
-  const results = await pollChecks(checks, values.wait ? 20 * 60_000 : 0, 10_000, console.error);
+  const results = await pollChecks(checks, values.wait ? 20 * 60_000 : 0, 10_000, console.error, stackTarget(stack));
   if (lastly) results.push(await lastly(results));
   const ok = results.every((result) => result.ok);
   console.log(values.json ? JSON.stringify({ ok, checks: results }, null, 2) : results.map(formatResult).join("\n"));

@@ -1,4 +1,7 @@
 import { join, resolve } from "node:path";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { messageOf, quote } from "../../infra/support/text.ts";
 import { vpnClients } from "../../infra/vpn/client-files.ts";
 import { clientFiles, portsOf, type VpnClient, wireguardFileName } from "../../infra/vpn/profiles.ts";
@@ -35,7 +38,10 @@ function clientIn(outputs: unknown, stack: string, user: string): VpnClient {
   const client = users.get(user);
   if (client) return client;
   const known = users.size > 0 ? `one of ${[...users.keys()].join(", ")}` : "a user, and nobody else is";
-  throw new Failure(`${quote(user)} is not ${known}. Add the name to users, and run pulumi up.`, 2);
+  throw new Failure(
+    `${quote(user)} is not ${known}. Add the name to users, and run: ${render(command.up, stackTarget(stack))}`,
+    2,
+  );
 }
 
 async function addressNow(stack: string, vpn: VpnOutputs): Promise<string> {
@@ -45,7 +51,7 @@ async function addressNow(stack: string, vpn: VpnOutputs): Promise<string> {
   const { state, address } = await explaining(stack, server, () => lookAt(server));
   if (state === "running" && address) return address;
   throw new Failure(
-    `The server is ${state}, and has no address to put in the files. Run: npm run vpn -- start --stack ${stack}`,
+    `The server is ${state}, and has no address to put in the files. Run: ${render(command.vpnStart, stackTarget(stack))}`,
   );
 }
 

@@ -1,4 +1,7 @@
 import { configuredConnection } from "../../infra/clouds/cloudflare/api.ts";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { kindOf } from "../../infra/stacks.ts";
 import { quote } from "../../infra/support/text.ts";
 import { vpnClients } from "../../infra/vpn/client-files.ts";
@@ -69,7 +72,7 @@ await runCommand(async () => {
     const successor = await server.successor();
     if (successor)
       faults.push(
-        `But an update is unfinished: the new instance ${successor} is running, and is billed. Run pulumi up, and then this again.`,
+        `But an update is unfinished: the new instance ${successor} is running, and is billed. Run ${render(command.up, stackTarget(stack))} and then this again.`,
       );
     if (faults.length > 0) throw new Failure(faults.join("\n"));
     return hasFailed ? 1 : 0;

@@ -1,5 +1,9 @@
 // Reads a deployed stack's outputs and config with the user's own login.
+
 import { ZodError, z } from "zod";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { Failure } from "../support/command.ts";
 import { pulumiOn } from "./logged-in.ts";
 
@@ -24,7 +28,7 @@ export async function readStackOutputs(
 export function unlessLacking<Result>(stack: string, use: () => Promise<Result>): Promise<Result> {
   return use().catch((error: unknown) => {
     throw error instanceof ZodError
-      ? new Failure(`The stack ${stack} lacks its outputs. Run: pulumi up --stack ${stack}`)
+      ? new Failure(`The stack ${stack} lacks its outputs. Run: ${render(command.up, stackTarget(stack))}`)
       : error;
   });
 }

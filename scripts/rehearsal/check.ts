@@ -1,11 +1,13 @@
 import { relative } from "node:path";
 import { estimate, formatEstimate } from "../../infra/config/cost.ts";
-import { type Finding, formatFindings } from "../../infra/config/fix.ts";
+import { type ConfigFinding, formatFindings } from "../../infra/config/fix.ts";
 import { sizeFault } from "../../infra/config/size.ts";
 import { unknownStack } from "../../infra/config/stack-name.ts";
+import { Refusal } from "../../infra/problems/refusal.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { KINDS, kindOf, loadStack } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
-import { messageOf, shellWord } from "../../infra/support/text.ts";
+import { messageOf } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
 import { readStackFile, type SizedConfig, type StackFile } from "../support/stack-file.ts";
 import { type Tried, tryPlan } from "./try-plan.ts";
@@ -13,7 +15,7 @@ import { type Tried, tryPlan } from "./try-plan.ts";
 export interface Report extends Tried {
   stack: string;
   file: string;
-  problems: Finding[];
+  problems: ConfigFinding[];
 }
 
 async function checkStack({ stack, path }: StackFile): Promise<Report> {
@@ -21,15 +23,10 @@ async function checkStack({ stack, path }: StackFile): Promise<Report> {
   const report: Report = { stack, file, problems: [], warnings: [], resources: [], ...estimate([]) };
   if (!kindOf(stack)) return { ...report, problems: [unknownStack(KINDS, stack)] };
   // Without the path, a fix would change the project's own stack of that name.
-  const elsewhere = path === projectPath(`Pulumi.${stack}.yaml`) ? [] : ["--config-file", path];
-  const aimed = (message: string): string =>
-    message
-      .split("\n")
-      .map((line) => (line.endsWith(` --stack ${stack}`) ? [line, ...elsewhere.map(shellWord)].join(" ") : line))
-      .join("\n");
-  const refused = (error: unknown): Report => ({
+  const target = stackTarget(stack, path === projectPath(`Pulumi.${stack}.yaml`) ? undefined : path);
+  const refused = (code: string, error: unknown): Report => ({
     ...report,
-    problems: [{ key: file, message: aimed(messageOf(error)), fix: "" }],
+    problems: [{ code, key: file, message: messageOf(error), fix: "" }],
   });
   let config: SizedConfig;
   try {
@@ -37,19 +34,19 @@ async function checkStack({ stack, path }: StackFile): Promise<Report> {
   } catch (error) {
     // A fault in Pulumi.yaml is not this stack's.
     if (error instanceof Failure) throw error;
-    return refused(error);
+    return refused("invalid-stack-file", error);
   }
   const size = sizeFault(config.sizes);
-  if (size?.isOver) return refused(size.message);
-  const { plan, warnings, findings } = await loadStack(stack, config, ["--stack", stack, ...elsewhere]);
+  if (size?.isOver) return refused("config-too-large", size.message);
+  const { plan, warnings, findings } = await loadStack(stack, config, target);
   if (findings) return { ...report, problems: findings };
-  return tryPlan(stack, plan, config).then(
+  return tryPlan(stack, plan, config, target).then(
     (tried) => ({
       ...report,
       ...tried,
-      warnings: [...(size ? [size.message] : []), ...warnings, ...tried.warnings.map(aimed)],
+      warnings: [...(size ? [size.message] : []), ...warnings, ...tried.warnings],
     }),
-    refused,
+    (error: unknown) => refused(error instanceof Refusal ? error.problemCode : "program-failed", error),
   );
 }
 

@@ -1,6 +1,9 @@
 // Runs a program in this process, on the SDK's mocks and the stand-in tables.
+
 import * as pulumi from "@pulumi/pulumi";
 import type { RawConfig } from "../../infra/config/raw.ts";
+import { setMockTarget } from "../../infra/problems/run.ts";
+import type { Target } from "../../infra/problems/target.ts";
 import { READ_STATE } from "../../infra/state/stored.ts";
 import { TEMPLATE_NAME } from "../../infra/support/project.ts";
 import { cloudflareProvider, isCloudflareStandIn } from "./stand-ins/cloudflare.ts";
@@ -51,7 +54,11 @@ function passOn(error: unknown): void {
 export async function runOnMocks(
   stack: string,
   program: () => Promise<unknown>,
-  { zone = new StandInCloudflare(), config }: { zone?: StandInCloudflare; config?: RawConfig } = {},
+  {
+    zone = new StandInCloudflare(),
+    config,
+    target,
+  }: { zone?: StandInCloudflare; config?: RawConfig; target?: Target } = {},
 ): Promise<MockRun> {
   const resources: PlannedResource[] = [];
   const names = new Map<pulumi.Resource | undefined, string>();
@@ -84,6 +91,7 @@ export async function runOnMocks(
     config?.project ?? TEMPLATE_NAME,
     stack,
   );
+  setMockTarget(target);
   // For resources that the user added, which may read config of their own.
   pulumi.runtime.setAllConfig(config?.values ?? {}, config?.secretKeys);
   // With no engine to log to, the SDK prints a warning.
@@ -111,5 +119,6 @@ export async function runOnMocks(
     throw error;
   } finally {
     console.warn = warn;
+    setMockTarget(undefined);
   }
 }

@@ -1,6 +1,10 @@
 // The end of `npm start`: what to open, and what to type next.
+
 import { ConfigCommands } from "../../infra/config/commands.ts";
 import { entriesOf } from "../../infra/config/raw.ts";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { NO_STACK } from "../../infra/problems/target.ts";
 import { kindOf } from "../../infra/stacks.ts";
 import { packagePath } from "../../infra/support/project.ts";
 import { plural } from "../../infra/support/text.ts";
@@ -26,14 +30,19 @@ function commandsFor({ stack, path }: StackFile): string[] {
   const settings = [...entriesOf(readStackFile(path))].map(([key, { value, encrypted }]) =>
     encrypted ? config.askSecret(key) : config.set(key, value),
   );
-  return [`pulumi stack init ${stack}`, ...settings];
+  return [render(command.stackInit(stack), NO_STACK), ...settings];
 }
 
 /** The commands for the first stack. Each of the others is one `npm start` away. */
 export async function nextSteps(engine: string, [first, second]: StackFile[]): Promise<string> {
   if (!first) return "";
   const install = engine === "pulumi" ? "" : "the Pulumi CLI (https://www.pulumi.com/docs/install/) and ";
-  const commands = ["pulumi login --local", ...commandsFor(first), "pulumi up", `npm run verify -- ${first.stack}`];
+  const commands = [
+    "pulumi login --local",
+    ...commandsFor(first),
+    render(command.up, NO_STACK),
+    `npm run verify -- ${first.stack}`,
+  ];
   return [
     "To see each stack's resources, warnings and cost, run: npm run check",
     "",

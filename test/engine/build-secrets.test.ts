@@ -49,7 +49,7 @@ onEngine("build-secrets", () => {
     await build.set("--plaintext", "secrets.OTHER", "in-the-open");
     const { code, output } = await build.attempt("preview");
     expect(code).not.toBe(0);
-    expect(output).toContain("pulumi config set --secret secrets.OTHER --stack build-secrets");
+    expect(output).toContain("pulumi config set --secret --raw secrets.OTHER --stack build-secrets");
     expect(output).not.toContain("in-the-open");
   });
 });

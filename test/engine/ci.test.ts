@@ -59,7 +59,7 @@ onEngine("after and before an up", () => {
     onTestFinished(refusing.close);
     expect(await cors.script("verify", ["cors"], { AWS_ENDPOINT_URL: refusing.url })).toMatchObject({
       code: 1,
-      stdout: expect.stringContaining("pulumi up --stack cors --refresh"),
+      stdout: expect.stringContaining("pulumi up --refresh --stack cors"),
     });
   });
 

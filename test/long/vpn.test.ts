@@ -175,7 +175,7 @@ onRealProviders("a vpn with a host name, on real provider code", () => {
     });
     vpn.sandbox.cloudflare.records = [];
     expect((await vpn.script("vpn", ["start"])).output).toMatch(
-      /not started.*was deleted.*pulumi up --stack vpn --refresh/,
+      /not started.*was deleted.*pulumi up --refresh --stack vpn/,
     );
     expect(await runningInstances(vpn.moto)).toEqual([]);
     expect(await vpn.run("up", "--refresh")).toEqual([

@@ -55,7 +55,7 @@ onRealProviders("a vpn with no Elastic IP, on real provider code", () => {
     await stopUnnoticed(vpn);
     expect(await vpn.script("vpn-client", ["phone"])).toMatchObject({
       code: 1,
-      output: expect.stringContaining("vpn -- start"),
+      output: expect.stringContaining("shoestring vpn start"),
     });
   });
 

@@ -27,6 +27,21 @@ test.each(["dev", "vpn-eu", "Site", "cors.", ""])("the stack name %j is refused"
   expect((await loadStack(name, exampleConfig("cors"))).findings).toMatchObject([{ key: "stack name" }]);
 });
 
+test.each([
+  ["acme.site", "site.acme"],
+  ["acme-site", "site.acme"],
+  ["my-shop_build-secrets", "build-secrets.my-shop"],
+  ["mailroom-site", "site.mailroom"],
+  ["acme-vpn-eu", "vpn.acme.eu"],
+  ["vpn-site", "vpn.site"],
+  ["Site", "site"],
+  ["vpm.eu", "vpn.eu"],
+])("the stack %s is told to become %s", async (name, meant) => {
+  expect((await loadStack(name, exampleConfig("cors"))).findings).toMatchObject([
+    { code: "unknown-stack", fix: `pulumi stack rename ${meant} --stack ${name}` },
+  ]);
+});
+
 test("all problems come at once, each with its command", async () => {
   const changes = {
     "aws:region": undefined,
@@ -139,7 +154,7 @@ describe("secrets", () => {
   ])("in %s, %s has to be encrypted", async (stack, key) => {
     const problems = await problemsOf(stack, { [key]: "hunter2hunter2" });
     expect(problems).toMatchObject([
-      { fix: expect.stringContaining(`pulumi config set --secret ${key} --stack ${stack}`) },
+      { fix: expect.stringContaining(`pulumi config set --secret --raw ${key} --stack ${stack}`) },
     ]);
     expect(JSON.stringify(problems)).not.toContain("hunter2");
     expect(await problemsOf(stack, { [key]: { secret: "hunter2hunter2" } })).toEqual([]);

@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { formatFindings } from "../../infra/config/fix.ts";
 import { loadStack } from "../../infra/stacks.ts";
-import { aimedAt } from "../../infra/support/aimed.ts";
 import { exampleConfig, problemsOf } from "../support/config.ts";
 import { paste } from "../support/paste.ts";
 
@@ -107,8 +106,17 @@ test.each([
   for (const fixed of after) expect((await loadStack(stack, fixed)).findings).toBeUndefined();
 });
 
-test("a command in a message names its stack, once", () => {
-  const aimed = aimedAt(["--stack", "vpn.eu"], "No. Run: pulumi config set a b\n  Or run pulumi up later.");
-  expect(aimed).toBe("No. Run: pulumi config set a b --stack vpn.eu\n  Or run pulumi up later.");
-  expect(aimedAt(["--stack", "vpn.eu"], aimed)).toBe(aimed);
-});
+test.each(["c".repeat(40), "-two\\n %s\nlines\n\n"])(
+  "a secret %j that is moved is on no command line",
+  async (value) => {
+    const config = exampleConfig("cors", { "cloudflare:apiToken": value });
+    const [{ fix }] = (await loadStack("cors", config)).findings;
+    let seen = "";
+    const fixed = paste(config, [fix, fix], (words) => {
+      seen = words;
+    });
+    expect([fixed.values["cloudflare:apiToken"], fixed.secretKeys]).toEqual([value, ["cloudflare:apiToken"]]);
+    expect(seen).toContain("config set --secret --raw cloudflare:apiToken");
+    expect(seen).not.toContain(value.slice(0, 4));
+  },
+);

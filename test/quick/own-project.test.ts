@@ -35,7 +35,9 @@ test.each(["aws", "time"])("a project named %s keeps its settings away from that
   expect(fixed).toEqual(vpnIn(project, moved));
   expect(await usersOf(fixed)).toEqual(["desk"]);
   const again = await loadStack("vpn", vpnIn(project, { ...moved, [`${project}:users`]: "tv" }));
-  expect(again.findings).toEqual([{ key: `${project}:users`, message: expect.stringContaining("already"), fix: "" }]);
+  expect(again.findings).toEqual([
+    { code: "invalid-config", key: `${project}:users`, message: expect.stringContaining("already"), fix: "" },
+  ]);
 });
 
 test("keys under the template's name count too, and the project's own win, with a warning", async () => {

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { markIn, markText } from "../../infra/clouds/cloudflare/mark.ts";
 import { planRecord, tokenFor } from "../../infra/clouds/cloudflare/record-plan.ts";
+import { render } from "../../infra/problems/render.ts";
 
 const [KEY, OTHER] = ["a".repeat(12), "b".repeat(12)];
 const mark = (token, stack, origin = "Created") => markText({ origin, token, stack });
@@ -45,7 +46,8 @@ test.each([
 
 test("no record is imported in place of a stored one", () => {
   const plan = planFor({ id: "2", comment: OWN_MARK }, STORED);
-  expect([plan.claim, plan.problem]).toEqual([undefined, expect.stringContaining("pulumi refresh")]);
+  expect([plan.claim, plan.problem.code]).toEqual([undefined, "record-replaced"]);
+  expect(render(plan.problem.message, [])).toContain("pulumi refresh");
 });
 
 test("each take-over under one name has a token of its own", () => {

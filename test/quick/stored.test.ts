@@ -44,5 +44,7 @@ test("state of a later format is refused", async () => {
 
 test("state that cannot be read is never taken for empty", async () => {
   callMonitor.mockRejectedValue(TORN);
-  await expect(readStored("a:b:Parent", "one")).rejects.toThrow(/Nothing was changed.*checkpoint: EOF/);
+  await expect(readStored("a:b:Parent", "one")).rejects.toThrow(
+    /Nothing was changed.*checkpoint: EOF. Run this again.$/,
+  );
 });

@@ -101,7 +101,7 @@ test("the fix for a mail that is denied names the stack", async () => {
   smtp.rejection = "Access denied: the user is not authorized to perform ses:SendRawEmail";
   expect(await verify("--send-to", "me@elsewhere.example")).toMatchObject({
     code: 1,
-    output: expect.stringContaining("policy was changed. Run: pulumi up --stack mail.shop --refresh"),
+    output: expect.stringContaining("policy was changed. Run: pulumi up --refresh --stack mail.shop"),
   });
 });
 
@@ -138,7 +138,7 @@ test.each([
       Object.assign(world, { subscription: "Deleted" }).secrets.KEY = "another";
       world.ses.account.EnforcementStatus = "PROBATION";
     },
-    [/records lack.*up --stack mail.shop --refresh/s, /FAILED.*SES console/s, /535/, /is gone/, /under review/],
+    [/records lack.*up --refresh --stack mail.shop/s, /FAILED.*SES console/s, /535/, /is gone/, /under review/],
   ],
   [
     "no answers",

@@ -105,7 +105,9 @@ test("a purge that Cloudflare refuses fails, and verify then shows why", async (
   });
   expect(await verify(site, "site.blog")).toMatchObject({
     code: 1,
-    stdout: expect.stringMatching(/FAILED.*failed at .*"shoestring-purge": HTTP 401.*\n.*npm run purge -- site.blog\n/),
+    stdout: expect.stringMatching(
+      /FAILED.*failed at .*"shoestring-purge": HTTP 401.*\n.*\.\/shoestring purge site.blog\n/,
+    ),
   });
 });
 

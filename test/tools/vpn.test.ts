@@ -64,8 +64,8 @@ test.each([
   [["failed: install packages", "step: start PPTP"], /^FAILED step: start PPTP A first/],
   [["ready", SYNC_FAILED], /^FAILED failed: sync users.*AccessDeniedException.*role/s],
   [["failed: read users from Parameter Store"], /^FAILED failed: read users.*up --refresh/],
-  [["ready", "stopping: no traffic for 30 min"], /^FAILED stopping.*vpn -- start/],
-  ["stopped", /^FAILED the instance is stopped Run: npm run vpn -- start/],
+  [["ready", "stopping: no traffic for 30 min"], /^FAILED stopping.*shoestring vpn start/],
+  ["stopped", /^FAILED the instance is stopped Run: \.\/shoestring vpn start$/],
   ["terminated", /^FAILED the instance is gone.*up --refresh/],
   ["forgotten", /^FAILED the instance is gone.*account that holds i-1/],
 ])("verify, of a server that shows %j", async (moment, expected) => {
@@ -118,7 +118,7 @@ test("verify shakes hands on each port, names the file to use, and takes no stra
 
 test.each([
   [["127.0.0.1"], /^ok$/],
-  [["192.0.2.1"], /leads to 192.0.2.1, and the server is at 127.0.0.1.*vpn -- start/],
+  [["192.0.2.1"], /leads to 192.0.2.1, and the server is at 127.0.0.1.*shoestring vpn start/],
 ])("verify, of a host name that leads to %j", async (addresses, expected) => {
   await ec2Showing(["ready"]);
   const outputs = { elasticIp: false, hostname: "vpn.test" };
@@ -163,7 +163,7 @@ test.each([
   [["stopped", "pending", "stopped"], "stopped again"],
   [[["ready", SYNC_FAILED]], /cannot read its users: failed: sync users.*--refresh/s],
   [[Array(5).fill("failed: read users from Parameter Store")], /cannot read its users.*--refresh/s],
-  [["terminated"], /no such server.*pulumi up --stack vpn.eu --refresh/],
+  [["terminated"], /no such server.*pulumi up --refresh --stack vpn.eu/],
   [[["step: install packages"]], /Gave up waiting, at "step: install packages".*billed/, 0],
 ])("start fails on %j", async (moments, message, patienceMs) => {
   await ec2Showing(...moments);

@@ -1,6 +1,9 @@
 // All that is wrong with a build, in one pass.
-import type { Problem } from "../../config/settings.ts";
-import { printable, quote, shellWord } from "../../support/text.ts";
+
+import type { SettingFault } from "../../config/settings.ts";
+import { command } from "../../problems/commands.ts";
+import { type Message, say } from "../../problems/message.ts";
+import { printable, quote } from "../../support/text.ts";
 import type { Adapted } from "../build.ts";
 import type { BuildFile } from "../file/read.ts";
 import { usesImageAsPart } from "../own-image.ts";
@@ -31,7 +34,11 @@ function stepsOf({ adapted: { build, references }, secrets: own }: Reviewed): St
 }
 
 /** `key` is the setting that the build came from, and `configured` the setting `substitutions`. */
-export function buildProblems(reviewed: Reviewed, key: string, configured: Record<string, string> = {}): Problem[] {
+export function buildProblems(
+  reviewed: Reviewed,
+  key: string,
+  configured: Record<string, string> = {},
+): SettingFault[] {
   const { build, references } = reviewed.adapted;
   const faults = [
     ...stepsOf(reviewed).flatMap((context, index) =>
@@ -62,12 +69,12 @@ export function buildProblems(reviewed: Reviewed, key: string, configured: Recor
   ];
 }
 
-function secretProblems({ file, adapted: { build, references }, secrets }: Reviewed, key: string): Problem[] {
+function secretProblems({ file, adapted: { build, references }, secrets }: Reviewed, key: string): SettingFault[] {
   const used = secretsUsedBy(build);
   const encrypted = ciphertextsIn(file.build).map(({ env }) => env);
   const unset = used.filter((name) => !secrets.includes(name) && !references.some(({ env }) => env === name));
   return [
-    ...unset.map((name): Problem => {
+    ...unset.map((name): SettingFault => {
       // What follows an = may be the secret itself.
       const message = `has ${quote(name.replace(/=.*/s, "=..."))} in a secretEnv, which no stack secret can be called. Use a name of letters, digits and _ that the build's tools do not read.`;
       if (!secretName.safeParse(name).success) return { key, message, byHand: true };
@@ -89,7 +96,7 @@ function secretProblems({ file, adapted: { build, references }, secrets }: Revie
 
 const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-export function buildWarnings(reviewed: Reviewed, roles: string[]): string[] {
+export function buildWarnings(reviewed: Reviewed, roles: string[]): Message[] {
   const { build, references, changes } = reviewed.adapted;
   const steps = stepsOf(reviewed);
   const lost = lostImages(build, steps);
@@ -123,7 +130,7 @@ export function buildWarnings(reviewed: Reviewed, roles: string[]): string[] {
 }
 
 /** One warning, because each command sets the whole list. */
-function roleWarnings(steps: StepInBuild[], { file, adapted }: Reviewed, granted: string[]): string[] {
+function roleWarnings(steps: StepInBuild[], { file, adapted }: Reviewed, granted: string[]): Message[] {
   const needs = [
     ...steps.flatMap(({ step, run, build }, index) =>
       stepNeeds(run, environmentOf(step, build)).map((need) => ({ ...need, who: file.stepLabel(index) })),
@@ -135,9 +142,8 @@ function roleWarnings(steps: StepInBuild[], { file, adapted }: Reviewed, granted
   const wanted = [...new Set(needs.flatMap(({ roles }) => roles))];
   const lacking = wanted.filter((role) => !isGranted(role, [...granted, ...wanted.filter((other) => other !== role)]));
   const all = [...granted, ...lacking.map((role) => `roles/${role}`)].join(",");
+  const why = printable(reasons.map(({ who, what }) => `${who} ${what}`).join("; "));
   return [
-    printable(
-      `The build's account lacks roles: ${reasons.map(({ who, what }) => `${who} ${what}`).join("; ")}. To grant them on the whole project, run: pulumi config set roles ${shellWord(all)}`,
-    ),
+    say`The build's account lacks roles: ${why}. To grant them on the whole project, run: ${command.set("roles", printable(all))}`,
   ];
 }

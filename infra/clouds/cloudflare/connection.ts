@@ -1,5 +1,9 @@
 // How a component makes the calls that Cloudflare's provider does not offer, with that provider's credentials.
+
 import * as pulumi from "@pulumi/pulumi";
+import { command } from "../../problems/commands.ts";
+import { say } from "../../problems/message.ts";
+import { type Problem, problem } from "../../problems/problem.ts";
 import { ApiError } from "../../support/api-error.ts";
 import { hasEngine } from "../../support/engine.ts";
 import { providerSettings } from "../provider-settings.ts";
@@ -25,19 +29,22 @@ export const DNS_EDIT = "Zone / DNS / Edit";
 
 export const recordsProbe = (zoneId: string): Call => probe("POST", `/zones/${zoneId}/dns_records`, DNS_EDIT);
 
-const IF_WRONGLY_DENIED =
-  "That was a trial call. If the token does have the permission, run: pulumi config set skipPermissionChecks true";
+const IF_WRONGLY_DENIED = problem(
+  "trial-call",
+  say`That was a trial call. If the token does have the permission, run: ${command.set("skipPermissionChecks", "true")}`,
+);
 
 /**
  * The provider reports a missing permission only as "Authentication error". So an update first makes a call of each
  * kind that can change nothing: an incomplete write is invalid (400) if it is allowed, and denied (403) if not.
  */
-export async function findDenials(probes: Call[], connection: Connection): Promise<string[]> {
+export async function findDenials(probes: Call[], connection: Connection): Promise<Problem[]> {
   if (pulumi.runtime.isDryRun() || !hasEngine()) return [];
   const denials = probes.map((call) =>
     cloudflare(connection, call).then(
       () => [],
-      (error: unknown) => (error instanceof ApiError && error.status === 403 ? [error.message] : []),
+      (error: unknown) =>
+        error instanceof ApiError && error.status === 403 ? [problem("cloudflare-denied", error.message)] : [],
     ),
   );
   const found = (await Promise.all(denials)).flat();

@@ -2,8 +2,8 @@
 import { domainToASCII, domainToUnicode } from "node:url";
 import * as cloudflare from "@pulumi/cloudflare";
 import type * as pulumi from "@pulumi/pulumi";
+import { Refusal } from "../../problems/refusal.ts";
 import { withParents } from "../../support/dns.ts";
-import { Refusal } from "../../support/refusal.ts";
 import { messageOf, printable } from "../../support/text.ts";
 import type { ZoneRecord } from "./record.ts";
 
@@ -18,6 +18,7 @@ export function explain(what: string, permission: string): (error: unknown) => n
       ? `Set CLOUDFLARE_API_TOKEN, or the provider's apiToken, to a token with the permission ${permission}.`
       : "Run this again.";
     throw new Refusal(
+      "cloudflare-unreadable",
       `Nothing was changed: cannot read ${what} on Cloudflare. ${advice}\n  ${printable(said.slice(0, 400))}`,
     );
   };
@@ -31,6 +32,7 @@ export async function findZone(domain: string, parent: pulumi.Resource): Promise
     if (zone) return { ...zone, name: domainToASCII(zone.name) };
   }
   throw new Refusal(
+    "no-zone",
     `Cloudflare shows no zone for ${domain}. Add the domain to your Cloudflare account, and give the API token Zone Read on it.`,
   );
 }

@@ -1,4 +1,8 @@
 // Decides whose a DNS record is, for every stack. The standings are the rules of ownership.
+
+import { command } from "../../problems/commands.ts";
+import { type Message, say } from "../../problems/message.ts";
+import { type Problem, problem } from "../../problems/problem.ts";
 import { isOnlyMark, keyOf, type Mark, markIn, markText, successorIn } from "./mark.ts";
 import { describe, notesOf, type ZoneRecord } from "./record.ts";
 
@@ -69,13 +73,13 @@ export interface RecordPlan {
   /** Absent if the record is not to be the stack's. */
   claim?: Claim;
   /** For another stack's record: whose it is, and what to do. */
-  conflict?: string;
-  problem?: string;
-  warning?: string;
+  conflict?: Problem;
+  problem?: Problem;
+  warning?: Message;
 }
 
-const PUT_BACK = "To put it back, run: pulumi up --refresh";
-export const REFRESH_FIRST = "Before the next up, run: pulumi refresh";
+const PUT_BACK = say`To put it back, run: ${command.upRefresh}`;
+export const REFRESH_FIRST = say`Before the next up, run: ${command.refresh}`;
 
 /** A stack that takes over from one of the same name needs a token that the old one can tell from its own. */
 export function tokenFor(key: string, takeOverFrom: string | undefined, found: ZoneRecord[]): string {
@@ -92,12 +96,15 @@ const nameOf = (mark: Mark, owner: Owner): string =>
   mark.stack ?? (keyOf(mark.token) === keyOf(owner.token) ? owner.stack : mark.token);
 
 /** Says which stack `what` belongs to, and how to take it over. */
-export function belongsTo(what: string, other: string, owner: Owner): string {
+export function belongsTo(what: string, other: string, owner: Owner): Problem {
   const whose =
     other === owner.stack
       ? `a stack named ${other} whose state this is not: it was renamed, is in another backend or project, or is lost (see "Lost state" in docs/guides/operations.md)`
       : `the stack ${other}`;
-  return `${what} belongs to ${whose}. If that stack still exists and has not been updated with this release, do that first, or its destroy would still delete it. To take it over, run: pulumi config set takeOverFrom ${other}`;
+  return problem(
+    "another-stacks",
+    say`${what} belongs to ${whose}. If that stack still exists and has not been updated with this release, do that first, or its destroy would still delete it. To take it over, run: ${command.set("takeOverFrom", other)}`,
+  );
 }
 
 /** The user's records that are in the way, with the stacks that any of them belong to. */
@@ -117,18 +124,28 @@ export function planRecord(wanted: Wanted, found: ZoneRecord[], owner: Owner): R
     if (!stored) return { standing: "free", claim: { comment: ownMark(owner) } };
     // Then it is no edit of the user's, and an up without a refresh would pass with the record missing.
     if (owner.isUnfinished)
-      return { standing: "deleted", problem: `${label} is gone, after a run that did not finish. ${REFRESH_FIRST}` };
-    return { standing: "deleted", claim: notesOf(stored), warning: `${label} was deleted outside Pulumi. ${PUT_BACK}` };
+      return {
+        standing: "deleted",
+        problem: problem("record-gone", say`${label} is gone, after a run that did not finish. ${REFRESH_FIRST}`),
+      };
+    return {
+      standing: "deleted",
+      claim: notesOf(stored),
+      warning: say`${label} was deleted outside Pulumi. ${PUT_BACK}`,
+    };
   }
   if (owner.recordIds.includes(record.id)) {
-    const conflict = `The record for ${host} belongs to another component of this stack. If you renamed that one, give its old name in the option aliases.`;
+    const conflict = problem(
+      "another-components",
+      `The record for ${host} belongs to another component of this stack. If you renamed that one, give its old name in the option aliases.`,
+    );
     return { standing: "another's", record, conflict };
   }
   const plan = planFound(wanted, record, owner);
   if (!stored || !plan.claim) return plan;
   // The engine would take an import in place of a stored record for a replacement.
-  const problem = `${label} was deleted, and another is there now: ${describe([record])}. ${REFRESH_FIRST}`;
-  return { standing: plan.standing, record, problem };
+  const message = say`${label} was deleted, and another is there now: ${describe([record])}. ${REFRESH_FIRST}`;
+  return { standing: plan.standing, record, problem: problem("record-replaced", message) };
 }
 
 function planFound({ host, type, servedBy }: Wanted, record: ZoneRecord, owner: Owner): RecordPlan {
@@ -150,15 +167,19 @@ function planOwn({ host, type, moves }: Wanted, record: ZoneRecord, stored: Stor
   const label = `The stack's ${type} record for ${stored.host}`;
   const successor = successorIn(record.comment, owner.token);
   if (successor)
-    return { standing: "taken over", record, conflict: `${label} was taken over by the stack ${successor.stack}.` };
+    return {
+      standing: "taken over",
+      record,
+      conflict: problem("taken-over", `${label} was taken over by the stack ${successor.stack}.`),
+    };
   const plan: RecordPlan = { standing: "own", record, claim: { ...notesOf(record), isLive: true } };
   // After a refresh, the provider would replace it or rename it back.
   if (![stored.host, host].includes(record.name) || record.type !== type) {
-    const problem = `${label} was edited into ${record.name} ${describe([record])}. In Cloudflare's dashboard, edit it back. Or delete it there and run: pulumi up --refresh`;
-    return { ...plan, problem };
+    const message = say`${label} was edited into ${record.name} ${describe([record])}. In Cloudflare's dashboard, edit it back. Or delete it there and run: ${command.upRefresh}`;
+    return { ...plan, problem: problem("record-edited", message) };
   }
   if ((!moves && record.content !== stored.content) || Boolean(record.proxied) !== Boolean(stored.proxied))
-    return { ...plan, warning: `${label} was changed outside Pulumi, to ${describe([record])}. ${PUT_BACK}` };
+    return { ...plan, warning: say`${label} was changed outside Pulumi, to ${describe([record])}. ${PUT_BACK}` };
   // A mark of format 2, or of before the stack was renamed, gets today's name.
   const mark = isOnlyMark(record.comment) ? markIn(record.comment) : undefined;
   return mark ? { ...plan, claim: { ...plan.claim, comment: ownMark(owner, mark.origin) } } : plan;

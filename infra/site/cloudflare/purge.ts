@@ -1,9 +1,14 @@
 // One purge at the end of an up that changed what is cached. It uses the purge token, and so proves it.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import type { dynamic } from "@pulumi/pulumi";
 import { cloudflare, retry } from "../../clouds/cloudflare/api.ts";
+import { command } from "../../problems/commands.ts";
+import { say } from "../../problems/message.ts";
+import { render } from "../../problems/render.ts";
 import { differs } from "../../providers/lifecycle.ts";
 import { type Connected, connectionOf } from "../../providers/stack-config.ts";
+import { providerTarget } from "../../providers/target.ts";
 import { ApiError } from "../../support/api-error.ts";
 
 export interface RecordSeen {
@@ -51,7 +56,7 @@ function withFormerHosts(olds: PurgeInputs, news: PurgeInputs): PurgeInputs {
 
 async function purge(inputs: PurgeInputs): Promise<void> {
   const { zoneId, selector, token, isMinted } = inputs;
-  const fix = isMinted ? "Run pulumi up --refresh" : "Run pulumi config set --secret purgeToken, then pulumi up";
+  const fix = isMinted ? say`Run: ${command.upRefresh}` : say`Run: ${command.askSecret("purgeToken")} && ${command.up}`;
   const call = (): Promise<unknown> =>
     cloudflare(
       // The deploying credentials must not stand in for the token.
@@ -60,7 +65,7 @@ async function purge(inputs: PurgeInputs): Promise<void> {
         method: "POST",
         path: `/zones/${zoneId}/purge_cache`,
         body: selector,
-        ifDenied: `The purge token needs the permission Zone / Cache Purge on this zone, or deploys will not show. ${fix}`,
+        ifDenied: `The purge token needs the permission Zone / Cache Purge on this zone, or deploys will not show. ${render(fix, providerTarget())}`,
       },
     );
   await retry(call).catch(async (error: unknown) => {

@@ -1,6 +1,10 @@
 // Uploads a certificate. Netlify has no call to remove one, so there is no delete.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import type { dynamic } from "@pulumi/pulumi";
+import { command } from "../../problems/commands.ts";
+import { say } from "../../problems/message.ts";
+import { type Problem, problem } from "../../problems/problem.ts";
 import { differs, GONE, guard } from "../../providers/lifecycle.ts";
 import { findSite, netlify, type Site, type SiteRef, siteNamed } from "./api.ts";
 import { installedOn, isLeftOver } from "./installed.ts";
@@ -28,20 +32,25 @@ async function upload(inputs: CertificateInputs): Promise<CertificateInputs> {
   return inputs;
 }
 
-export async function findCertificateProblem(site: Site, name: string, hosts: string[]): Promise<string | undefined> {
+export async function findCertificateProblem(site: Site, name: string, hosts: string[]): Promise<Problem | undefined> {
   const others = [
     site.custom_domain,
     ...(site.domain_aliases ?? []),
     site.branch_deploy_custom_domain,
     site.deploy_preview_custom_domain,
   ].filter((domain) => domain && !hosts.includes(domain));
-  const fix =
-    "To keep the certificate, run: pulumi config set originCertificate off. To go ahead, run: pulumi config set originCertificate replace";
+  const fix = say`To keep the certificate, run: ${command.set("originCertificate", "off")}\n  To go ahead, run: ${command.set("originCertificate", "replace")}`;
   if (others.length > 0)
-    return `A Netlify site has one certificate, and replacing that of ${name} would break HTTPS on ${others.join(", ")}. List those that are in the same Cloudflare zone in aliases. ${fix}`;
+    return problem(
+      "certificate-shared",
+      say`A Netlify site has one certificate, and replacing that of ${name} would break HTTPS on ${others.join(", ")}. List those that are in the same Cloudflare zone in aliases. ${fix}`,
+    );
   const installed = await installedOn(site.id);
   return installed?.custom && !isLeftOver(installed, hosts)
-    ? `The Netlify site ${name} has a custom certificate, which could not be put back. ${fix}`
+    ? problem(
+        "custom-certificate",
+        say`The Netlify site ${name} has a custom certificate, which could not be put back. ${fix}`,
+      )
     : undefined;
 }
 

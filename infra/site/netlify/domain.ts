@@ -1,6 +1,10 @@
 // Attaches the hosts to the site, and later takes off only what it put on.
+
 import type { dynamic } from "@pulumi/pulumi";
 import { type Holding, staysForSuccessor, successorAt } from "../../clouds/cloudflare/mark.ts";
+import { command } from "../../problems/commands.ts";
+import { say } from "../../problems/message.ts";
+import { type Problem, problem } from "../../problems/problem.ts";
 import { differs, GONE, guard, halfMade } from "../../providers/lifecycle.ts";
 import { type Connected, connectionOf } from "../../providers/stack-config.ts";
 import { ApiError } from "../../support/api-error.ts";
@@ -39,8 +43,10 @@ interface DomainState extends DomainInputs, SiteRef {
   hadCertificate: boolean;
 }
 
-export const TOO_SOON =
-  "The zone became active less than two days ago, so some visitors still reach Netlify directly and would distrust the Origin CA certificate. Until then, run: pulumi config set originCertificate off";
+export const TOO_SOON = problem(
+  "zone-too-young",
+  say`The zone became active less than two days ago, so some visitors still reach Netlify directly and would distrust the Origin CA certificate. Until then, run: ${command.set("originCertificate", "off")}`,
+);
 
 interface Names {
   custom_domain: string | null;
@@ -138,7 +144,7 @@ export async function wouldLoseTrust(
 async function findObstacleToMove(
   { site, hosts, deployed, originCertificate, purge }: DomainInputs,
   next: Site,
-): Promise<string | undefined> {
+): Promise<Problem | undefined> {
   if (!deployed || deployed.siteId === next.id) return undefined;
   const old = await findSite(deployed);
   const { custom_domain, domain_aliases } = namesWithout(old ?? { id: "" }, deployed.removable);
@@ -147,7 +153,10 @@ async function findObstacleToMove(
     const certificateProblem = originCertificate === "on" ? await findCertificateProblem(next, site, hosts) : undefined;
     return certificateProblem ?? (purge ? findPlanProblem(next.id, site, PURGE_EVENTS) : undefined);
   }
-  return `${held.join(" and ")} would stay on the Netlify site ${old?.name ?? deployed.siteId}, so ${site} cannot have it. Set netlifySite back. Or remove the domain from the old site in Netlify's dashboard, and run this again at once.`;
+  return problem(
+    "domain-held",
+    `${held.join(" and ")} would stay on the Netlify site ${old?.name ?? deployed.siteId}, so ${site} cannot have it. Set netlifySite back. Or remove the domain from the old site in Netlify's dashboard, and run this again at once.`,
+  );
 }
 
 /** The new certificate will not name a former alias, so Netlify must no longer serve it. */
@@ -155,13 +164,16 @@ async function findAbandonedAlias(
   inputs: DomainInputs,
   formerHosts: string[],
   site: Site,
-): Promise<string | undefined> {
+): Promise<Problem | undefined> {
   const { hosts, zoneName, dropped, originCertificate, hasCertificate } = inputs;
   const former = formerHosts.filter((host) => !hosts.includes(host));
   const gone = missingHosts(namesWithout(site, await stillOwn(dropped, inputs)), former, zoneName);
   const staying = former.filter((host) => !gone.includes(host));
   if (originCertificate !== "on" || !hasCertificate || staying.length === 0) return undefined;
-  return `${staying.join(" and ")} would stay on the Netlify site, and its new certificate would break HTTPS there. Put it back in aliases, or remove it in Netlify's dashboard. To go ahead, run: pulumi config set originCertificate replace`;
+  return problem(
+    "alias-abandoned",
+    say`${staying.join(" and ")} would stay on the Netlify site, and its new certificate would break HTTPS there. Put it back in aliases, or remove it in Netlify's dashboard. To go ahead, run: ${command.set("originCertificate", "replace")}`,
+  );
 }
 
 /** The sites and domains that the program of this run declares. After a --replace, the old delete is for the same. */
@@ -172,9 +184,9 @@ export const provider: dynamic.ResourceProvider<DomainInputs, DomainState> = {
   check: guard(async (inputs, olds) => {
     const site = await siteNamed(inputs.site);
     declared.add(`${site.id} ${inputs.hosts[0]}`);
-    const problem =
+    const found =
       findVisibilityProblem(site, inputs.site) ?? (await findAbandonedAlias(inputs, olds.hosts ?? [], site));
-    if (problem) return problem;
+    if (found) return found;
     if (inputs.isZoneYoung && (await wouldLoseTrust(inputs, site.id))) return TOO_SOON;
     return findObstacleToMove(inputs, site);
   }),

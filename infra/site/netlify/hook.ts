@@ -1,6 +1,10 @@
 // A signed webhook for one event.
+
 import type { dynamic } from "@pulumi/pulumi";
 import { type Holding, staysForSuccessor } from "../../clouds/cloudflare/mark.ts";
+import { command } from "../../problems/commands.ts";
+import { say } from "../../problems/message.ts";
+import { type Problem, problem } from "../../problems/problem.ts";
 import { differs, GONE, guard, halfMade } from "../../providers/lifecycle.ts";
 import { type Connected, connectionOf } from "../../providers/stack-config.ts";
 import { unlessGone } from "../../support/api-error.ts";
@@ -37,14 +41,17 @@ async function rewrite(id: string, inputs: HookInputs): Promise<Hook> {
   return hook;
 }
 
-export async function findPlanProblem(siteId: string, name: string, events: string[]): Promise<string | undefined> {
+export async function findPlanProblem(siteId: string, name: string, events: string[]): Promise<Problem | undefined> {
   const types = await netlify<{ name: string; restricted_events?: string[] }[]>(
     "GET",
     `/hooks/types?site_id=${siteId}`,
   );
   const event = types.find((type) => type.name === "url")?.restricted_events?.find((one) => events.includes(one));
   if (!event) return undefined;
-  return `On the Netlify plan of ${name}, a ${event} hook is saved but never fires, so deploys would not show. Change the plan, or run: pulumi config set purge false`;
+  return problem(
+    "plan-lacks-hooks",
+    say`On the Netlify plan of ${name}, a ${event} hook is saved but never fires, so deploys would not show. Change the plan, or run: ${command.set("purge", "false")}`,
+  );
 }
 
 export const provider: dynamic.ResourceProvider<HookInputs, HookInputs> = {

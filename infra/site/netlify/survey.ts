@@ -1,4 +1,5 @@
 // The program's own look at the Netlify site, so that one preview names what is in the way there and in the zone.
+import { type Problem, problem } from "../../problems/problem.ts";
 import { ApiError } from "../../support/api-error.ts";
 import { hasEngine } from "../../support/engine.ts";
 import type { History } from "../history.ts";
@@ -11,7 +12,7 @@ import { findPlanProblem } from "./hook.ts";
 import { findVisibilityProblem } from "./visibility.ts";
 
 export interface Survey {
-  problems: string[];
+  problems: Problem[];
   report?: DeployReport;
 }
 
@@ -26,7 +27,7 @@ async function publishedDeploy({ published_deploy: deploy }: Site): Promise<unkn
   return (deploy?.id && (await netlify("GET", `/deploys/${deploy.id}`).catch(() => undefined))) || deploy;
 }
 
-async function findProblems(site: Site, values: SiteValues, { hosts, isZoneYoung }: SurveyContext): Promise<string[]> {
+async function findProblems(site: Site, values: SiteValues, { hosts, isZoneYoung }: SurveyContext): Promise<Problem[]> {
   const { netlifySite: name, originCertificate, purge } = values;
   const problems = await Promise.all([
     findVisibilityProblem(site, name),
@@ -34,7 +35,7 @@ async function findProblems(site: Site, values: SiteValues, { hosts, isZoneYoung
     originCertificate === "on" && findCertificateProblem(site, name, hosts),
     purge && findPlanProblem(site.id, name, PURGE_EVENTS),
   ]);
-  return problems.filter((problem) => typeof problem === "string");
+  return problems.flatMap((found) => found || []);
 }
 
 /** Only a new site gets problems from here. A deployed one's resources check for them, and know what they put there. */
@@ -50,6 +51,6 @@ export async function surveySite(values: SiteValues, context: SurveyContext): Pr
     return { problems, report: reportOn(deploy) };
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
-    return { problems: isNew ? [error.message] : [] };
+    return { problems: isNew ? [problem("netlify-failed", error.message)] : [] };
   }
 }

@@ -1,9 +1,13 @@
 // A new address may answer 403 or 404 for a while, and Netlify does not retry those. So its hooks wait.
+
 import * as pulumi from "@pulumi/pulumi";
+import { command } from "../../problems/commands.ts";
+import { say } from "../../problems/message.ts";
+import { Refusal } from "../../problems/refusal.ts";
+import { renderForRun } from "../../problems/run.ts";
 import { sentValue } from "../../state/monitor.ts";
 import type { Scope } from "../../state/scope.ts";
 import { hasEngine } from "../../support/engine.ts";
-import { Refusal } from "../../support/refusal.ts";
 import type { History } from "../history.ts";
 import type { SiteValues } from "../settings.ts";
 import type { ZonePlan } from "../zone.ts";
@@ -42,7 +46,10 @@ export async function onceReached(
   if (seen === undefined) return [];
   const found = `The new ${endpoint} is not reached at ${address}: ${seen}.`;
   if (!isSwitch) {
-    pulumi.log.warn(`${found} A deploy is not purged until it is. Check with npm run verify.`, parent);
+    pulumi.log.warn(
+      renderForRun(say`${found} A deploy is not purged until it is. Check with: ${command.verify}`),
+      parent,
+    );
     return [];
   }
   const advice =
@@ -50,6 +57,7 @@ export async function onceReached(
       ? "Check that your network reaches it"
       : "Let Netlify call it, with the gcloud command in the warning";
   throw new Refusal(
+    "endpoint-unreached",
     `${found} Netlify's hooks were not moved, so deploys are still purged. ${advice}, and run this again.`,
   );
 }

@@ -2,6 +2,8 @@ import { randomBytes } from "node:crypto";
 import * as cloudflare from "@pulumi/cloudflare";
 import * as pulumi from "@pulumi/pulumi";
 import { checkedSecret } from "../../config/args.ts";
+import { command } from "../../problems/commands.ts";
+import { say } from "../../problems/message.ts";
 import type { Scope } from "../../state/scope.ts";
 import { after, type Stored } from "../../state/stored.ts";
 import { generatedSecret } from "../../support/generated-secret.ts";
@@ -29,8 +31,7 @@ export interface Purge extends Endpoint {
 export async function guardFunction(scope: Scope, { deployBeside }: SiteValues, stored: Stored): Promise<void> {
   const { guardProject } = await import("../../clouds/google-guard.ts");
   await guardProject(scope, stored, {
-    howToMove:
-      "To move, then set purge to false and run pulumi up. After that set the new project, set purge to true, and run it again.",
+    howToMove: say`To move, then set purge to false and run ${command.up} once. After that set the new project, set purge to true, and run it again.`,
     bucket: SOURCE_BUCKET,
     second: {
       what: "purge function",

@@ -1,6 +1,10 @@
 // Asks the account what a Worker needs, before anything is created.
+
 import * as pulumi from "@pulumi/pulumi";
 import { type Connection, cloudflare, needs, retry } from "../../clouds/cloudflare/api.ts";
+import { command } from "../../problems/commands.ts";
+import { type Message, say } from "../../problems/message.ts";
+import { type Problem, problem } from "../../problems/problem.ts";
 import { sentValue } from "../../state/monitor.ts";
 import { ApiError, unlessGone } from "../../support/api-error.ts";
 import { hasEngine } from "../../support/engine.ts";
@@ -17,8 +21,8 @@ export interface WorkerPlan {
   url: string;
   /** The account has no script of that name. */
   isMissing: boolean;
-  problems: string[];
-  warning?: string;
+  problems: Problem[];
+  warning?: Message;
 }
 
 interface WorkerContext {
@@ -50,18 +54,24 @@ export async function planWorker(values: SiteValues, context: WorkerContext): Pr
     ]);
     const problems = [
       !subdomain &&
-        "The Cloudflare account has no workers.dev subdomain, where Netlify would call the purge Worker. Open Workers & Pages in Cloudflare's dashboard, which creates one, and run this again: https://dash.cloudflare.com/?to=/:account/workers-and-pages",
+        problem(
+          "no-workers-subdomain",
+          "The Cloudflare account has no workers.dev subdomain, where Netlify would call the purge Worker. Open Workers & Pages in Cloudflare's dashboard, which creates one, and run this again: https://dash.cloudflare.com/?to=/:account/workers-and-pages",
+        ),
       (await isDeployingToken(values.purgeToken, connection)) &&
-        "purgeToken is the token that deploys, and the Worker must not hold one that can change DNS. Make another with only Zone / Cache Purge, and run: pulumi config set --secret purgeToken",
-    ].filter((problem) => problem !== false);
+        problem(
+          "purge-token-deploys",
+          say`purgeToken is the token that deploys, and the Worker must not hold one that can change DNS. Make another with only Zone / Cache Purge, and run: ${command.askSecret("purgeToken")}`,
+        ),
+    ].filter((found) => found !== false);
     const warning =
       history.workerName && !script
-        ? `The Worker ${scriptName} was deleted outside Pulumi, so deploys are not purged. Only an up with a refresh puts it back. Run: pulumi up --refresh`
+        ? say`The Worker ${scriptName} was deleted outside Pulumi, so deploys are not purged. Only an up with a refresh puts it back. Run: ${command.upRefresh}`
         : undefined;
     return planned(subdomain, { isMissing: !script, problems, warning });
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
-    return planned(undefined, { problems: [error.message] });
+    return planned(undefined, { problems: [problem("cloudflare-failed", error.message)] });
   }
 }
 

@@ -2,6 +2,8 @@ import { z } from "zod";
 import { readBuildFile } from "../../../infra/build-secrets/file/read.ts";
 import type { Build } from "../../../infra/build-secrets/file/schema.ts";
 import { locate, referencesIn } from "../../../infra/build-secrets/references.ts";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
 import type { Check } from "../../support/checks.ts";
 import { run } from "../../support/process.ts";
 
@@ -47,7 +49,7 @@ function ciphertextChecks({ secrets = [] }: Build, ask: Ask): Check[] {
   return secrets.flatMap(({ kmsKeyName, secretEnv }) =>
     Object.entries(secretEnv).map(([name, ciphertext]) => ({
       name: `${name} decrypts`,
-      fix: `You need roles/cloudkms.cryptoKeyDecrypter. If its key version is disabled or scheduled for destruction, restore and enable it. Or give the key a new primary version and run: pulumi up --replace '**-secret-${name}'`,
+      fix: say`You need roles/cloudkms.cryptoKeyDecrypter. If its key version is disabled or scheduled for destruction, restore and enable it. Or give the key a new primary version and run: ${command.upReplace(`**-secret-${name}`)}`,
       // The field mask keeps the plaintext from being sent at all.
       run: () => ask("cloudkms", `${kmsKeyName}:decrypt?fields=plaintextCrc32c`, { ciphertext }),
     })),

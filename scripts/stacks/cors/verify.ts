@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
 import { printable } from "../../../infra/support/text.ts";
 import type { Check } from "../../support/checks.ts";
 import { bucketUrl } from "./bucket-url.ts";
@@ -25,7 +27,7 @@ export function checks(outputs: unknown): Check[] {
     ];
     return {
       name: `rule ${index + 1} passes preflights`,
-      fix: `A change can take a minute to apply. If \`set-cors get ${bucket}\` shows other rules, run: pulumi up --refresh`,
+      fix: say`A change can take a minute to apply. If \`set-cors get ${bucket}\` shows other rules, run: ${command.upRefresh}`,
       async run() {
         for (const request of requests) {
           const { reason } = await preflight(bucketUrl(bucket, region, endpoint), {

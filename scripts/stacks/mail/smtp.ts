@@ -1,9 +1,13 @@
 // The checks that talk to SES's SMTP endpoint.
+
 import { createTransport } from "nodemailer";
 import { defaultAddress, type MailCredentials } from "../../../infra/mail/credentials.ts";
 import { mailAddress } from "../../../infra/mail/settings.ts";
+import { command } from "../../../infra/problems/commands.ts";
+import { type Message, say } from "../../../infra/problems/message.ts";
+import { stackTarget } from "../../../infra/problems/target.ts";
 import { quote } from "../../../infra/support/text.ts";
-import { aimedAt, type Check, type CheckResult, runCheck } from "../../support/checks.ts";
+import { type Check, type CheckResult, runCheck } from "../../support/checks.ts";
 import { Failure } from "../../support/command.ts";
 import { mailOutputs } from "./outputs.ts";
 
@@ -14,13 +18,13 @@ function transportOf({ smtp: { host, port, user, password } }: MailCredentials):
 
 const NETWORK = "Check that your network lets TCP 587 out. Where it does not, your apps can use port 2587.";
 
-function fixFor(found: string): string | undefined {
-  if (/\b535\b/.test(found))
-    return "A new key takes some seconds: use --wait. If it was deleted or switched off in IAM, run pulumi up --refresh, and then mail-client again.";
-  if (/not verified/.test(found))
+function fixForAnswer(said: string, sender: string): Message | undefined {
+  if (/\b535\b/.test(said))
+    return say`A new key takes some seconds: use --wait. If it was deleted or switched off in IAM, run ${command.upRefresh} and then: ${command.mailClient(sender)}`;
+  if (/not verified/.test(said))
     return "Wait until DKIM is verified. In the sandbox, the recipient must be verified too, or be success@simulator.amazonses.com.";
-  if (/Access denied|not authorized/.test(found)) return "The sender's policy was changed. Run: pulumi up --refresh";
-  return /\b[45]\d\d [A-Za-z]/.test(found) ? "SES refused it for the reason above." : undefined;
+  if (/Access denied|not authorized/.test(said)) return say`The sender's policy was changed. Run: ${command.upRefresh}`;
+  return /\b[45]\d\d [A-Za-z]/.test(said) ? "SES refused it for the reason above." : undefined;
 }
 
 export function loginCheck(name: string, sender: MailCredentials): Check {
@@ -28,7 +32,7 @@ export function loginCheck(name: string, sender: MailCredentials): Check {
     name: `${name} can log in to ${sender.smtp.host}`,
     run: () => transportOf(sender).verify(),
     fix: NETWORK,
-    fixFor,
+    fixFor: (said) => fixForAnswer(said, name),
   };
 }
 
@@ -36,16 +40,22 @@ export function loginCheck(name: string, sender: MailCredentials): Check {
 export function sendCheck(stack: string, outputs: unknown, address: string): () => Promise<CheckResult> {
   const to = mailAddress.safeParse(address).data;
   if (!to) throw new Failure(`--send-to ${quote(address)} is not one address such as you@example.com.`, 2);
-  const [sender] = Object.values(mailOutputs.parse(outputs).senders);
-  if (!sender) throw new Failure("--send-to needs a sender, and the stack has none. Add one to senders.", 2);
+  const [first] = Object.entries(mailOutputs.parse(outputs).senders);
+  if (!first) throw new Failure("--send-to needs a sender, and the stack has none. Add one to senders.", 2);
+  const [senderName, sender] = first;
   const from = defaultAddress(sender);
   const mail = {
     from,
     to,
     subject: `A test of mail from ${from}`,
-    text: "npm run verify sent this through Amazon SES. Its headers should show that DKIM and DMARC passed.\n",
+    text: "shoestring verify sent this through Amazon SES. Its headers should show that DKIM and DMARC passed.\n",
     headers: { "X-SES-CONFIGURATION-SET": sender.configurationSet },
   };
-  const name = `SES accepts a mail from ${from} to ${to}`;
-  return () => runCheck(aimedAt(stack, { name, run: () => transportOf(sender).sendMail(mail), fix: NETWORK, fixFor }));
+  const check: Check = {
+    name: `SES accepts a mail from ${from} to ${to}`,
+    run: () => transportOf(sender).sendMail(mail),
+    fix: NETWORK,
+    fixFor: (said) => fixForAnswer(said, senderName),
+  };
+  return () => runCheck(check, stackTarget(stack));
 }

@@ -1,9 +1,13 @@
 // Finds something at a site's front door that the cache holds.
+import { ProblemError } from "../../../infra/problems/problem.ts";
 import { DYNAMIC_MARKS, PRIVATE_MARKS } from "../../../infra/site/answer-marks.ts";
 import { cacheStatus, linksOf, markOn, type Page, type Route, summary, visitUrl } from "./visit.ts";
 
 const MAX_REDIRECTS = 5;
 const MAX_FILES = 5;
+
+const UNMARK =
+  "That header keeps the site's files out of the cache. Stop sending it with them, as in _headers, or list their paths in cachePaths.";
 
 /** The second fetch of the page that `start` leads to, such as the other host's, or `/en/`. */
 async function revisit(route: Route, hosts: string[], start: URL): Promise<Page> {
@@ -23,7 +27,8 @@ const markOf = ({ answer }: Page): string | undefined =>
 
 function failure(pages: Page[]): Error {
   const describe = (page: Page): string => summary(page.answer) + (markOf(page) ? `, marked by ${markOf(page)}` : "");
-  return new Error([...new Set(pages.map(describe))].join("; "));
+  const found = [...new Set(pages.map(describe))].join("; ");
+  return pages.some(markOf) ? new ProblemError("marked-uncacheable", found, UNMARK) : new Error(found);
 }
 
 /**

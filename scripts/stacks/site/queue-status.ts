@@ -1,12 +1,19 @@
 // Asks the Worker what its queue has done.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
+import { ProblemError } from "../../../infra/problems/problem.ts";
 import { signedDelivery } from "../../../infra/site/netlify/signed-delivery.ts";
 import { type QueueStatus, STATUS_REQUEST } from "../../../infra/site/purge/worker/status.ts";
 import { causeOf, quote } from "../../../infra/support/text.ts";
 
 /** The queue's pause between purges, a call that times out, and an alarm that comes a minute late. */
 const PATIENCE_MS = 100_000;
+
+/** A refresh does not see that a Worker's bindings were edited. */
+export const RESTORE_WORKER = command.upReplace("**::site-worker");
 
 const entry = z.object({ number: z.number(), deploy: z.string(), at: z.number() });
 const status: z.ZodType<QueueStatus> = z.object({
@@ -25,7 +32,10 @@ export async function sendSigned(url: string, secret: string, body: object, time
 
 export async function readStatus(url: string, secret: string): Promise<QueueStatus> {
   const response = await sendSigned(url, secret, STATUS_REQUEST, 30_000);
-  if (response.status === 403 && (await response.text()) === "bad signature") throw new Error("HTTP 403 bad signature");
+  if (response.status === 403 && (await response.text()) === "bad signature") {
+    const fix = say`The Worker holds another secret than the stack's. To restore it, run: ${RESTORE_WORKER}`;
+    throw new ProblemError("wrong-secret", "HTTP 403 bad signature", fix);
+  }
   // Anything else at that address might echo the signature, so the answer is not quoted.
   const { data } = status.safeParse(response.ok && (await response.json().catch(() => undefined)));
   if (!data) throw new Error(`HTTP ${response.status}, and not the Worker's status`);

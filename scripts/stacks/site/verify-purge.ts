@@ -1,7 +1,11 @@
 // verify --purge: one signed delivery, and the cache seen to go cold.
-import { type CheckResult, foundIn } from "../../support/checks.ts";
+
+import { command } from "../../../infra/problems/commands.ts";
+import { render } from "../../../infra/problems/render.ts";
+import { stackTarget } from "../../../infra/problems/target.ts";
+import { type CheckResult, type Failed, foundIn } from "../../support/checks.ts";
 import { untilCold, warmHomePage } from "./cold.ts";
-import { type Fault, pulumiCommand, requestPurge, targetOf } from "./request-purge.ts";
+import { requestPurge, targetOf } from "./request-purge.ts";
 import { INTERNET, type Route } from "./visit.ts";
 
 const NAME = "a signed delivery purges the home page";
@@ -22,9 +26,10 @@ export function purgeCheck(
   const target = targetOf(stack, outputs);
   const { hosts, endpoint } = target;
 
-  const findFault = async (): Promise<Fault | undefined> => {
+  const findFault = async (): Promise<Failed | undefined> => {
     // Each step sets what its failure would mean.
-    let meaning: Fault = {
+    let meaning: Failed = {
+      code: "not-cached",
       found: "nothing was sent, because the home page is not cached",
       fix: "A deploy may just have purged it. Run this again.",
     };
@@ -35,8 +40,9 @@ export function purgeCheck(
       if (fault) return fault;
 
       meaning = {
+        code: "still-warm",
         found: `the ${endpoint} purged, but ${url} did not go cold in ${patienceMs / 1000} s`,
-        fix: `If it is still warm, the ${endpoint} may purge another zone or other hosts, or a cache rule of yours may change the cache key. Look at the zone's cache rules, and run: ${pulumiCommand("up --refresh", stack)}`,
+        fix: `If it is still warm, the ${endpoint} may purge another zone or other hosts, or a cache rule of yours may change the cache key. Look at the zone's cache rules, and run: ${render(command.upRefresh, stackTarget(stack))}`,
       };
       progress(`Waiting for ${url} to go cold.`);
       await untilCold(route, url, sentAt, patienceMs);
@@ -49,7 +55,11 @@ export function purgeCheck(
   return async (earlier) => {
     const fault = earlier.every(({ ok }) => ok)
       ? await findFault()
-      : { found: "nothing was sent, because another check failed", fix: "Fix that, and run this again." };
+      : {
+          code: "not-sent",
+          found: "nothing was sent, because another check failed",
+          fix: "Fix that, and run this again.",
+        };
     return { name: NAME, ok: !fault, ...fault };
   };
 }

@@ -1,5 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
+import { ProblemError } from "../../../infra/problems/problem.ts";
 import { slashless } from "../../../infra/site/expressions.ts";
 import { findSite, hooksOf, PURGE_EVENTS } from "../../../infra/site/netlify/api.ts";
 import { isPrivate, visibilityPage } from "../../../infra/site/netlify/visibility.ts";
@@ -7,7 +10,6 @@ import { expectRefusal } from "../../../infra/site/purge/endpoint.ts";
 import type { Check } from "../../support/checks.ts";
 import { cachedHomePage } from "./home-page.ts";
 import { describeStatus, isFailing, readStatus } from "./queue-status.ts";
-import { RESTORE_WORKER } from "./request-purge.ts";
 import { cacheStatus, INTERNET, type Route, summary, visit } from "./visit.ts";
 import { walkChecks } from "./walk-checks.ts";
 
@@ -30,7 +32,7 @@ function hostChecks(route: Route, host: string): Check[] {
     },
     {
       name: `${host} answers over TLS through Cloudflare`,
-      fix: "An untrusted certificate, or no Cloudflare, means an unproxied record or a paused zone. 525 or 526 means that Netlify lacks the domain or its certificate. Run: pulumi up --refresh",
+      fix: say`An untrusted certificate, or no Cloudflare, means an unproxied record or a paused zone. 525 or 526 means that Netlify lacks the domain or its certificate. Run: ${command.upRefresh}`,
       async run() {
         const { statusCode, headers } = await visit(route, host);
         if (!headers["cf-ray"]) throw new Error("the answer did not come through Cloudflare");
@@ -43,20 +45,14 @@ function hostChecks(route: Route, host: string): Check[] {
 }
 
 function cacheChecks(route: Route, hosts: string[], bypassPaths: string[]): Check[] {
-  const fix =
-    "403 is Cloudflare's bot protection or firewall turning this check away. Otherwise look for Development Mode, or a later cache rule that overrides ours, and run: pulumi up --refresh";
+  const fix = say`403 is Cloudflare's bot protection or firewall turning this check away. Otherwise look for Development Mode, or a later cache rule that overrides ours, and run: ${command.upRefresh}`;
   const cached: Check = {
     name: "the home page, or a static file that it uses, comes from the cache on a second fetch",
-    fix: `404 means that Netlify lacks the domain, or a published home page. ${fix}`,
-    fixFor: (found) =>
-      found.includes("marked by")
-        ? "That header keeps the site's files out of the cache. Stop sending it with them, as in _headers, or list their paths in cachePaths."
-        : undefined,
-    adviceFor: (found) =>
-      found === "false"
-        ? "The home page is dynamic and uses no file, so this has not seen the cache at work."
-        : undefined,
-    run: async () => Boolean(await cachedHomePage(route, hosts)),
+    fix: say`404 means that Netlify lacks the domain, or a published home page. ${fix}`,
+    async run(advise) {
+      if (!(await cachedHomePage(route, hosts)))
+        advise("The home page is dynamic and uses no file, so this has not seen the cache at work.");
+    },
   };
   const bypassed = (path: string): Check => ({
     name: `${path} is not cached`,
@@ -74,22 +70,23 @@ function cacheChecks(route: Route, hosts: string[], bypassPaths: string[]): Chec
 }
 
 function publicCheck(route: Route, hosts: string[], siteId: string): Check {
-  const purge = "empty the cache: run pulumi destroy, and purge the zone in Cloudflare's dashboard";
+  const locked = (found: string, name = "NAME"): ProblemError =>
+    new ProblemError(
+      "site-private",
+      found,
+      say`Its cached pages are still public. Make it public at ${visibilityPage(name)}, or empty the cache: run ${command.destroy} and purge the zone in Cloudflare's dashboard.`,
+    );
   return {
     name: "the Netlify project is public",
     fix: "Check your network, and run this again.",
-    fixFor(found) {
-      const [isLocked, name = "NAME"] = /^(?:(\S+) is private|it asks for a login)/.exec(found) ?? [];
-      return isLocked && `Its cached pages are still public. Make it public at ${visibilityPage(name)}, or ${purge}.`;
-    },
     async run() {
       // With purge off, nothing else here needs Netlify's token, so this does without it if it must.
       const site = await findSite({ siteId }).catch(() => undefined);
-      if (site && isPrivate(site)) throw new Error(`${site.name ?? "NAME"} is private`);
+      if (site && isPrivate(site)) throw locked(`${site.name ?? "NAME"} is private`, site.name);
       if (site) return;
       // No cache has this address, so Netlify itself answers.
       const answers = await Promise.all(hosts.map((host) => visit(route, host, `/?shoestring-verify=${randomUUID()}`)));
-      if (answers.some(({ statusCode }) => statusCode === 401)) throw new Error("it asks for a login");
+      if (answers.some(({ statusCode }) => statusCode === 401)) throw locked("it asks for a login");
     },
   };
 }
@@ -99,7 +96,7 @@ function purgeChecks(siteId: string, webhookUrl: string, isWorker: boolean): Che
   return [
     {
       name: "Netlify's hooks are enabled",
-      fix: "Run pulumi up to restore and enable them. Then deploy again, to purge.",
+      fix: say`Run ${command.up} to restore and enable them. Then deploy again, to purge.`,
       async run() {
         const hooks = await hooksOf(siteId);
         for (const event of PURGE_EVENTS) {
@@ -111,7 +108,7 @@ function purgeChecks(siteId: string, webhookUrl: string, isWorker: boolean): Che
     {
       name: `the ${endpoint} refuses an unsigned webhook`,
       fix: isWorker
-        ? "A new workers.dev address can take minutes to answer. 429 means that the account has used up its Workers requests for the day. Otherwise run: pulumi up --refresh"
+        ? say`A new workers.dev address can take minutes to answer. 429 means that the account has used up its Workers requests for the day. Otherwise run: ${command.upRefresh}`
         : "Google's own 403 means that Netlify cannot call it either: see grantPublicAccess in docs/stacks/site.md. Otherwise read the function's log.",
       run: () => expectRefusal(webhookUrl, endpoint),
     },
@@ -122,18 +119,15 @@ function lastPurgeCheck(webhookUrl: string, secret: string): Check {
   return {
     name: "the Worker's last purge",
     fix: "Check your network, read the Worker's log, and run this again.",
-    fixFor(found) {
-      if (found === "HTTP 403 bad signature")
-        return `The Worker holds another secret than the stack's. To restore it, run: pulumi ${RESTORE_WORKER}`;
-      return /^failed| is queued /.test(found)
-        ? "The Worker keeps trying. If Cloudflare refused the token, set a purgeToken with Cache Purge on the zone, and run pulumi up. To try again now, run: npm run purge -- STACK"
-        : undefined;
-    },
     showsResult: true,
     async run() {
       const status = await readStatus(webhookUrl, secret);
-      if (isFailing(status)) throw new Error(describeStatus(status));
-      return describeStatus(status);
+      if (!isFailing(status)) return describeStatus(status);
+      throw new ProblemError(
+        "purge-failed",
+        describeStatus(status),
+        say`The Worker keeps trying. If Cloudflare refused the token, set a purgeToken with Cache Purge on the zone, and run ${command.up} to deploy it. To try again now, run: ${command.purge}`,
+      );
     },
   };
 }

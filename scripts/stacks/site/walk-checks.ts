@@ -1,4 +1,8 @@
 // What `verify` concludes from a walk of the site.
+
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
+import { ProblemError } from "../../../infra/problems/problem.ts";
 import { DYNAMIC_MARKS, PRIVATE_MARKS } from "../../../infra/site/answer-marks.ts";
 import { slashless } from "../../../infra/site/expressions.ts";
 import { plural } from "../../../infra/support/text.ts";
@@ -51,15 +55,16 @@ export function walkChecks(route: Route, hosts: string[], cachePaths: string[]):
     const found = await last.walked;
     if (found.visited.some(({ answer }) => answer.statusCode === 200)) return found;
     last = undefined;
-    throw new Error("no page was served, so the site was not walked");
+    throw new ProblemError(
+      "not-walked",
+      "no page was served, so the site was not walked",
+      "Fix the checks above, and run this again.",
+    );
   }
-  const unlessUnwalked = (found: string): string | undefined =>
-    found.startsWith("no page was served") ? "Fix the checks above, and run this again." : undefined;
   return [
     {
       name: "nothing private or dynamic comes from the cache",
-      fix: "Run pulumi up, and follow any warning about the cache response rule. Then empty the cache, in Cloudflare's dashboard or with: npm run purge -- STACK",
-      fixFor: unlessUnwalked,
+      fix: say`Run ${command.up} and follow any warning about the cache response rule. Then empty the cache, in Cloudflare's dashboard or with: ${command.purge}`,
       showsResult: true,
       async run() {
         const found = await walked();
@@ -70,18 +75,18 @@ export function walkChecks(route: Route, hosts: string[], cachePaths: string[]):
     {
       name: "no script or style sheet is a fallback page",
       fix: "The file is missing from the deploy, or was when it was cached, and a rule such as /* /index.html 200 answered instead. Deploy again, which purges it.",
-      fixFor: unlessUnwalked,
-      adviceFor: (folder) =>
-        // A redirect rule cannot single out the scripts at the top level.
-        folder.length > 1
-          ? `A missing script under ${folder} gets a page, which would be cached in its place. Before your fallback rule, add one that answers 404 there.`
-          : undefined,
-      async run() {
+      async run(advise) {
         const code = (await walked()).visited.filter(({ kind }) => kind === "code");
         refuse(code.filter(isHtml).map(({ url }) => url.href));
         const script = code.find(({ url }) => /\.m?js$/.test(url.pathname));
         const url = script && new URL(MISSING_SCRIPT, script.url);
-        return url && isHtml({ url, answer: await visitUrl(route, url) }) ? new URL(".", url).pathname : "";
+        if (!url || !isHtml({ url, answer: await visitUrl(route, url) })) return;
+        const folder = new URL(".", url).pathname;
+        // A redirect rule cannot single out the scripts at the top level.
+        if (folder !== "/")
+          advise(
+            `A missing script under ${folder} gets a page, which would be cached in its place. Before your fallback rule, add one that answers 404 there.`,
+          );
       },
     },
   ];

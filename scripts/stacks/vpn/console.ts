@@ -1,4 +1,6 @@
 // What the server says on its console: "ready", "step: …", "failed: …" or "stopping: …".
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
 
 const LINE = /(?:(\d{4}-\d\d-\d\dT[\d:]{8}Z) )?shoestring-vpn: ([^\r\n]*)/g;
 
@@ -12,11 +14,22 @@ export function wordsSince(consoleText: string, since: Date): string[] {
 const failuresSinceReady = (words: string[]): string[] =>
   words.slice(words.lastIndexOf("ready") + 1).filter((said) => said.startsWith("failed: "));
 
+/** The failure that the last of `words` reports, or whose step it tries again. */
+export function currentFailure(words: string[]): string | undefined {
+  const failure = failuresSinceReady(words).at(-1);
+  return [failure, failure?.replace("failed: ", "step: ")].includes(words.at(-1)) ? failure : undefined;
+}
+
+export const isReady = (words: string[]): boolean => words.at(-1) === "ready";
+
+export const isStopping = (words: string[]): boolean => Boolean(words.at(-1)?.startsWith("stopping: "));
+
+export const isFailingAtStore = (words: string[]): boolean => /(sync|read) users/.test(currentFailure(words) ?? "");
+
 /** The last of `words`. A step that is being tried again comes with the failure before it. */
 export function summaryOf(words: string[]): string {
   const last = words.at(-1) ?? "nothing from it on the console yet";
-  const isRetry = failuresSinceReady(words).at(-1)?.replace("failed: ", "step: ") === last;
-  return isRetry ? `${last}, which has failed before` : last;
+  return (currentFailure(words) ?? last) === last ? last : `${last}, which has failed before`;
 }
 
 /** Waiting does not mend this. A start's first few reads may fail while the network or a new role comes up. */
@@ -25,5 +38,4 @@ export function cannotReadStore(words: string[]): boolean {
   return tries.length >= 5 || Boolean(words.at(-1)?.startsWith("failed: sync users"));
 }
 
-export const STORE_FIX =
-  "A parameter or the instance's role may have been changed outside Pulumi. Run: pulumi up --refresh";
+export const STORE_FIX = say`A parameter or the instance's role may have been changed outside Pulumi. Run: ${command.upRefresh}`;

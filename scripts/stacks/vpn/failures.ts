@@ -1,4 +1,7 @@
 // What a user is told when a call to AWS or Cloudflare about the server fails.
+
+import { ProblemError, renderProblem } from "../../../infra/problems/problem.ts";
+import { stackTarget } from "../../../infra/problems/target.ts";
 import { ApiError } from "../../../infra/support/api-error.ts";
 import { foundIn } from "../../support/checks.ts";
 import { Failure } from "../../support/command.ts";
@@ -9,8 +12,9 @@ export async function explaining<Result>(stack: string, server: Server, work: ()
   try {
     return await work();
   } catch (error) {
-    if (error instanceof Failure || error instanceof ApiError)
-      throw new Failure(error.message.replaceAll("pulumi up", `pulumi up --stack ${stack}`));
+    if (error instanceof Failure) throw error;
+    if (error instanceof ProblemError) throw new Failure(renderProblem(error.problem, stackTarget(stack)));
+    if (error instanceof ApiError) throw new Failure(error.message);
     const said = foundIn(error);
     const name = error instanceof Error ? error.name : "";
     throw new Failure(`The call to EC2 failed: ${said}\n  ${server.explainDenial(said) ?? fixOf(name)}`);

@@ -1,6 +1,10 @@
 // A user's client files on disk.
+
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, sep } from "node:path";
+import { command } from "../../../infra/problems/commands.ts";
+import { render } from "../../../infra/problems/render.ts";
+import { stackTarget } from "../../../infra/problems/target.ts";
 import { decodeText, fileErrorOf, firstLineOf } from "../../../infra/support/text.ts";
 import { clientFiles, type VpnClient } from "../../../infra/vpn/profiles.ts";
 import { isSplit, parseRoutes, type Routes } from "../../../infra/vpn/routes.ts";
@@ -41,7 +45,7 @@ export function rewriteFiles(stack: string, clients: VpnClient[], server: string
     try {
       routes = parseRoutes(existsSync(path) ? JSON.parse(decodeText(readFileSync(path)) ?? "") : {});
     } catch (error) {
-      return `The files of ${client.user} were not written, because ${path} cannot be read: ${firstLineOf(error)}\n  Run npm run vpn-client -- ${client.user} --stack ${stack} with that user's routes.`;
+      return `The files of ${client.user} were not written, because ${path} cannot be read: ${firstLineOf(error)}\n  Run ${render(command.vpnClient(client.user), stackTarget(stack))} with that user's routes.`;
     }
     replaceFiles(folder, clientFiles({ ...client, server }, routes), routes);
     return [];

@@ -1,8 +1,11 @@
 // Starting, stopping and describing the server.
+
 import { setTimeout as sleep } from "node:timers/promises";
+import { say } from "../../../infra/problems/message.ts";
+import { ProblemError } from "../../../infra/problems/problem.ts";
 import { printable } from "../../../infra/support/text.ts";
 import { Failure } from "../../support/command.ts";
-import { cannotReadStore, STORE_FIX, summaryOf } from "./console.ts";
+import { cannotReadStore, currentFailure, isReady, STORE_FIX, summaryOf } from "./console.ts";
 import type { Server, Sighting } from "./server.ts";
 
 export interface Pace {
@@ -17,7 +20,7 @@ const REPEAT_MS = 60_000;
 
 export async function lookAt(server: Server): Promise<Sighting> {
   const seen = await server.look();
-  if (seen.state === "gone") throw new Failure(`EC2 shows no such server. ${server.whenGone}`);
+  if (seen.state === "gone") throw new ProblemError("server-gone", say`EC2 shows no such server. ${server.whenGone}`);
   return seen;
 }
 
@@ -69,8 +72,12 @@ export async function start(
     const words = await server.words(seen);
     const summary = summaryOf(words);
     if (cannotReadStore(words))
-      throw new Failure(`The server runs, but cannot read its users: ${printable(summary)}\n  ${STORE_FIX}`);
-    return summary === "ready" ? undefined : summary;
+      throw new ProblemError(
+        "store-unreadable",
+        `The server runs, but cannot read its users: ${printable(summary)}`,
+        STORE_FIX,
+      );
+    return isReady(words) ? undefined : summary;
   };
   await follow(server, advance, pace);
   return announced;
@@ -88,10 +95,11 @@ export async function stop(server: Server, pace = PACE): Promise<void> {
 export async function status(server: Server): Promise<{ text: string; hasFailed: boolean }> {
   const seen = await lookAt(server);
   if (seen.state !== "running") return { text: seen.state === "pending" ? "starting" : seen.state, hasFailed: false };
-  const summary = printable(summaryOf(await server.words(seen)));
+  const words = await server.words(seen);
+  const summary = printable(summaryOf(words));
   const since = `${seen.launchedAt.toISOString().slice(0, 16).replace("T", " ")} UTC`;
   return {
     text: `running at ${seen.address ?? "no address"} since ${since}: ${summary}`,
-    hasFailed: summary.includes("failed"),
+    hasFailed: currentFailure(words) !== undefined,
   };
 }

@@ -1,7 +1,11 @@
 // Points the stack's DNS record at the server's new address, from the user's machine, so that no token is on the server.
+
 import { type Connection, retry } from "../../../infra/clouds/cloudflare/api.ts";
 import { isOnlyMark, markIn, markText, successorIn } from "../../../infra/clouds/cloudflare/mark.ts";
 import { callRecord } from "../../../infra/clouds/cloudflare/record.ts";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
+import { ProblemError } from "../../../infra/problems/problem.ts";
 import { unlessGone } from "../../../infra/support/api-error.ts";
 import { Failure } from "../../support/command.ts";
 
@@ -16,8 +20,9 @@ export async function openRecord(
     const fate = record
       ? `is now a ${record.proxied ? "proxied " : ""}${record.type} record for ${record.name}`
       : "was deleted";
-    throw new Failure(
-      `The server was not started: the DNS record of ${hostname} ${fate}. To put it back, run: pulumi up --refresh`,
+    throw new ProblemError(
+      "record-changed",
+      say`The server was not started: the DNS record of ${hostname} ${fate}. To put it back, run: ${command.upRefresh}`,
     );
   }
   const own = markIn(mark);

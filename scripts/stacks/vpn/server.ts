@@ -1,4 +1,5 @@
 // The server as EC2 shows it.
+
 import {
   DescribeInstancesCommand,
   EC2Client,
@@ -8,6 +9,8 @@ import {
   StopInstancesCommand,
 } from "@aws-sdk/client-ec2";
 import { explainPolicyDenial } from "../../../infra/clouds/aws-denial.ts";
+import { command } from "../../../infra/problems/commands.ts";
+import { type Message, say } from "../../../infra/problems/message.ts";
 import { wordsSince } from "./console.ts";
 import type { VpnOutputs } from "./outputs.ts";
 
@@ -37,8 +40,8 @@ export class Server {
     return `aws ec2 get-console-output --latest --output text --region ${this.#region} --instance-id ${this.#id}`;
   }
 
-  get whenGone(): string {
-    return `Use credentials of the account that holds ${this.#id}. If it was terminated, run: pulumi up --refresh`;
+  get whenGone(): Message {
+    return say`Use credentials of the account that holds ${this.#id}. If it was terminated, run: ${command.upRefresh}`;
   }
 
   explainDenial(said: string): string | undefined {

@@ -1,8 +1,11 @@
 import { resolve4 } from "node:dns/promises";
 import { z } from "zod";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
+import { ProblemError } from "../../../infra/problems/problem.ts";
 import { wireguardFileName } from "../../../infra/vpn/profiles.ts";
 import type { Check } from "../../support/checks.ts";
-import { STORE_FIX, summaryOf } from "./console.ts";
+import { isFailingAtStore, isReady, isStopping, STORE_FIX, summaryOf } from "./console.ts";
 import { vpnOutputs } from "./outputs.ts";
 import { pptpHandshake } from "./pptp.ts";
 import { Server, type Sighting } from "./server.ts";
@@ -12,7 +15,7 @@ const withProbe = vpnOutputs.extend({
   probe: z.object({ privateKey: z.string(), serverPublicKey: z.string(), ports: z.array(z.number()) }).optional(),
 });
 
-const START = "Run: npm run vpn -- start --stack STACK";
+const START = say`Run: ${command.vpnStart}`;
 
 interface Options {
   awsProfile?: string;
@@ -30,8 +33,10 @@ export function checks(
   const server = new Server(vpn, awsProfile);
   const running = async (): Promise<Sighting> => {
     const seen = await server.look();
-    if (seen.state !== "running") throw new Error(`the instance is ${seen.state}`);
-    return seen;
+    if (seen.state === "running") return seen;
+    const found = `the instance is ${seen.state}`;
+    if (seen.state === "gone") throw new ProblemError("server-gone", found, server.whenGone);
+    throw seen.state === "pending" ? new Error(found) : new ProblemError("server-stopped", found, START);
   };
   // Without an Elastic IP, the address in the outputs may be a stranger's by now.
   const address = async (): Promise<string> => {
@@ -39,19 +44,17 @@ export function checks(
     if (!current) throw new Error("the instance has no public address");
     return current;
   };
-  const fixFor = (found: string): string | undefined => {
-    if (found === "the instance is gone") return server.whenGone;
-    if (/(sync|read) users/.test(found) && found.includes("failed")) return STORE_FIX;
-    return /^(the instance is stop|stopping: )/.test(found) ? START : server.explainDenial(found);
-  };
+  const fixFor = (said: string): string | undefined => server.explainDenial(said);
 
   const all: (Check | false | undefined)[] = [
     {
       name: "the server says it is ready",
       fix: `A first boot takes minutes, and tries a failed step again: use --wait. This needs ec2:GetConsoleOutput and ec2:DescribeInstances. For a failed step, read: ${server.consoleCommand}`,
       async run() {
-        const summary = summaryOf(await server.words(await running()));
-        if (summary !== "ready") throw new Error(summary);
+        const words = await server.words(await running());
+        if (isFailingAtStore(words)) throw new ProblemError("store-unreadable", summaryOf(words), STORE_FIX);
+        if (isStopping(words)) throw new ProblemError("server-stopped", summaryOf(words), START);
+        if (!isReady(words)) throw new Error(summaryOf(words));
       },
     },
     pptp && {
@@ -84,7 +87,7 @@ export function checks(
     },
     hostname !== undefined && {
       name: `${hostname} leads to the server`,
-      fix: `A resolver may keep the old answer for a minute. If it lasts: ${vpn.elasticIp ? "Run: pulumi up --refresh" : START}`,
+      fix: say`A resolver may keep the old answer for a minute. If it lasts: ${vpn.elasticIp ? say`Run: ${command.upRefresh}` : START}`,
       async run() {
         const wanted = await address();
         const found = await resolve(hostname);

@@ -219,7 +219,9 @@ test.each([
   [`${STEP}logsBucket: gs://b\noptions: {logging: CLOUD_LOGGING_ONLY}`, "Keep one"],
 ])("a bad file is refused with its place, and no value: %#", async (text, message) => {
   const problems = await problemsIn(undefined, [], { buildFile: scratchFile("cloudbuild.yaml", text) });
-  expect(problems).toEqual([{ key: "buildFile", message: expect.stringContaining(message), fix: "" }]);
+  expect(problems).toEqual([
+    { code: "invalid-config", key: "buildFile", message: expect.stringContaining(message), fix: "" },
+  ]);
   expect(problems[0].message).not.toContain("hunter2");
 });
 

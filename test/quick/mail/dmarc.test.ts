@@ -39,6 +39,7 @@ test.each([
 ])("from %s under %j, signed as %j: %s", async (from, tags, signing, result, note) => {
   expect(judge(from, signing, await policiesOf(from, { [APEX]: tags }))).toEqual({
     result,
+    lacksRecord: tags.length === 0 || undefined,
     note: note && expect.stringMatching(note),
   });
 });

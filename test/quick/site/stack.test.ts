@@ -1,6 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import { output } from "@pulumi/pulumi";
 import { expect, test } from "vitest";
+import { render } from "../../../infra/problems/render.ts";
 import { CachedSite } from "../../../infra/site/index.ts";
 import { planHost } from "../../../infra/site/record-plan.ts";
 import { planRules } from "../../../infra/site/rule-plan.ts";
@@ -198,5 +199,6 @@ test.each([
     ...NO_HISTORY,
     record: () => ({ id: "1", host: "a.com", content: "me.netlify.app", proxied: false }),
   };
-  expect(planFor({ proxied: false, ttl }, { history, awaitsCertificate: true }).problem ?? "").toMatch(message);
+  const { problem } = planFor({ proxied: false, ttl }, { history, awaitsCertificate: true });
+  expect(render(problem?.message ?? "", [])).toMatch(message);
 });
