@@ -14,7 +14,7 @@ import { checkedSecret, parseArgs } from "../config/args.ts";
 import { command } from "../problems/commands.ts";
 import { say } from "../problems/message.ts";
 import { GuardedComponent } from "../state/guarded.ts";
-import { hasEngine } from "../support/engine.ts";
+import type { LookUps } from "../state/lookups.ts";
 import { mapValues } from "../support/records.ts";
 import { complete } from "./build.ts";
 import { type Children, STAGING } from "./children.ts";
@@ -70,6 +70,12 @@ export interface BuildSecretsArgs {
 const APIS = ["artifactregistry", "cloudbuild", "iam", "logging", "storage"];
 
 const STALE = "Your build file is an export that is now out of date. Export the output cloudbuildYaml over it again.";
+
+const IS_STALE: LookUps<(exported: string | undefined, generated: string) => boolean> = {
+  live: (exported, generated) => exported?.trim() !== generated.trim(),
+  // Mocks make up other names and ciphertexts on every run.
+  offline: () => false,
+};
 
 const MOVE = say`To move, deploy a second stack (${command.stackInit("build-secrets.new")}) in the new project, switch to its cloudbuild.yaml, and destroy this one.`;
 
@@ -157,9 +163,9 @@ export class BuildSecrets extends GuardedComponent {
     });
     const completed = deployed.apply((known) => complete(adapted, known));
     this.cloudbuildYaml = completed.apply(({ build, reword }) => writeBuildFile(build, file, reword));
-    // Mocks make up other names and ciphertexts on every run.
-    if (isExported(file.build) && hasEngine())
-      this.cloudbuildYaml.apply((text) => scope.warn(text.trim() === file.document?.text.trim() ? [] : [STALE]));
+    const isStale = scope.lookUps(IS_STALE);
+    if (isExported(file.build))
+      this.cloudbuildYaml.apply((text) => scope.warn(isStale(file.document?.text, text) ? [STALE] : []));
     this.submitCommand = pulumi.interpolate`gcloud builds submit . --config=cloudbuild.yaml --project=${project} --region=${region} --service-account=${accountName} --gcs-source-staging-dir=gs://${staging.name}/source`;
 
     const source = triggerSource(values);

@@ -8,9 +8,9 @@ import { command } from "../problems/commands.ts";
 import { say } from "../problems/message.ts";
 import { Refusal } from "../problems/refusal.ts";
 import type { Guarding } from "../state/guarded.ts";
+import type { LookUps } from "../state/lookups.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
-import { hasEngine } from "../support/engine.ts";
 import { cannotStart } from "./aws.ts";
 import { wrongAccount } from "./aws-denial.ts";
 import { planTags, type Tagging } from "./aws-tags.ts";
@@ -86,6 +86,23 @@ async function guardAccount(scope: Scope, own: string | undefined): Promise<aws.
   return caller;
 }
 
+/** If this fails, so does the guard's own look-up, which says why. */
+async function accountToHold(stored: Stored): Promise<string | undefined> {
+  if (new pulumi.Config("aws").getBoolean("skipRequestingAccountId")) return undefined;
+  return deployedAccount(stored) ?? (await aws.getCallerIdentity().catch(() => undefined))?.accountId;
+}
+
+interface AccountLookUps {
+  /** Undefined where there is no account to hold a provider to. */
+  accountToHold(stored: Promise<Stored>): Promise<string | undefined> | undefined;
+  caller: typeof guardAccount;
+}
+
+const ACCOUNT_LOOKUPS: LookUps<AccountLookUps> = {
+  live: { accountToHold: (stored) => stored.then(accountToHold), caller: guardAccount },
+  offline: { accountToHold: () => undefined, caller: async () => undefined },
+};
+
 /** What a component on AWS passes to `GuardedComponent`. */
 export function onAws<Findings>(
   name: string,
@@ -94,18 +111,13 @@ export function onAws<Findings>(
 ): Guarding<Findings & Tagged> {
   let heldTo: Promise<string | undefined> | undefined;
   return {
-    providerFor(stored) {
-      if (!hasEngine() || hasOwnProvider(opts)) return undefined;
-      heldTo = stored.then(async (state) => {
-        if (new pulumi.Config("aws").getBoolean("skipRequestingAccountId")) return undefined;
-        // If this fails, so does the guard's own look-up, which says why.
-        return deployedAccount(state) ?? (await aws.getCallerIdentity().catch(() => undefined))?.accountId;
-      });
-      return new HeldProvider(`${name}-${kind}-aws`, heldTo, opts?.parent);
+    providerFor(stored, lookUps) {
+      heldTo = hasOwnProvider(opts) ? undefined : lookUps(ACCOUNT_LOOKUPS).accountToHold(stored);
+      return heldTo && new HeldProvider(`${name}-${kind}-aws`, heldTo, opts?.parent);
     },
     async guard(scope, stored) {
       const own = deployedAccount(stored);
-      const caller = hasEngine() ? await guardAccount(scope, own) : undefined;
+      const caller = await scope.lookUps(ACCOUNT_LOOKUPS).caller(scope, own);
       scope.notes.account = caller?.accountId ?? own;
       if (caller && heldTo) {
         const account = caller.accountId;

@@ -7,11 +7,10 @@ import { problem } from "../problems/problem.ts";
 import { Refusal, refuseAll } from "../problems/refusal.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
-import { hasEngine } from "../support/engine.ts";
-import { messageOf } from "../support/text.ts";
 import { findPolicies, judge, type Signing, wantsMildPolicy } from "./dmarc.ts";
 import type { History } from "./history.ts";
-import { type LookUp, lookUpPublicly } from "./public-dns.ts";
+import { MAIL_LOOKUPS } from "./lookups.ts";
+import type { LookUp } from "./public-dns.ts";
 import {
   clashes,
   dkimRecords,
@@ -44,13 +43,6 @@ export interface DnsPlan {
   warnings: Message[];
 }
 
-const lookUp: LookUp = async (name, type) =>
-  hasEngine()
-    ? lookUpPublicly(name, type).catch((error: unknown) => {
-        throw new Refusal("dns-unanswered", `Nothing was changed: ${messageOf(error)}`);
-      })
-    : [];
-
 export async function planDns(
   scope: Scope,
   values: MailValues,
@@ -66,11 +58,12 @@ export async function planDns(
     values.dns === "cloudflare"
       ? await (await import("./zone.ts")).openZone(scope, values, names, history, stored)
       : undefined;
-  const dmarc = await planDmarc(values, needs, zone, history);
+  const { publicDns } = scope.lookUps(MAIL_LOOKUPS);
+  const dmarc = await planDmarc(values, needs, zone, history, publicDns);
   const records = { ...forMailFrom, ...dmarc.records };
   const warnings = await (zone
     ? reviewZone(zone, values, needs, records, history)
-    : reviewManual(values, needs, history));
+    : reviewManual(values, needs, history, publicDns));
   return { zone, records, warnings: [...warnings, ...dmarc.notes] };
 }
 
@@ -79,6 +72,7 @@ async function planDmarc(
   signing: Signing,
   zone: MailZone | undefined,
   history: History,
+  lookUp: LookUp,
 ): Promise<{ records: Records; notes: string[] }> {
   const { domain } = values;
   const fromDomains = [...new Set([...sendersOf(values).values()].flat().map(domainOf))];
@@ -138,6 +132,7 @@ async function reviewManual(
   { domain, existingIdentity }: MailValues,
   { mailFrom, region }: Needs,
   history: History,
+  lookUp: LookUp,
 ): Promise<string[]> {
   const warnings: string[] = [];
   const wanted = mailFromRecords(mailFrom, region);
@@ -147,7 +142,7 @@ async function reviewManual(
     );
   }
   if (!mailFrom || existingIdentity || mailFrom === history.mailFrom) return warnings;
-  const rivals = (await recordsOnlyAt(mailFrom)).filter((found) =>
+  const rivals = (await recordsOnlyAt(mailFrom, lookUp)).filter((found) =>
     Object.values(wanted).some((record) => found.type === "CNAME" || isRival(found, record)),
   );
   if (rivals.length === 0) return warnings;
@@ -161,7 +156,7 @@ const isRival = (found: FoundRecord, wanted: MailRecord): boolean =>
   found.type === wanted.type && clashes(found, wanted) && !serves(found, wanted);
 
 /** Without what a wildcard gives every name. */
-async function recordsOnlyAt(host: string): Promise<FoundRecord[]> {
+async function recordsOnlyAt(host: string, lookUp: LookUp): Promise<FoundRecord[]> {
   const unused = host.replace(/^[^.]+/, "shoestring-unused");
   const lists = (["MX", "TXT", "CNAME"] as const).map(async (type) => {
     const [here, anywhere] = await Promise.all([lookUp(host, type), lookUp(unused, type)]);

@@ -1,9 +1,6 @@
 // Compares the settings with state, SES and DNS, before anything changes.
 
-import * as pulumi from "@pulumi/pulumi";
-import { policyDenialIn, regionOf } from "../clouds/aws.ts";
-import { AWS_KEYS, type AwsSettings } from "../clouds/aws-client.ts";
-import { providerSettings } from "../clouds/provider-settings.ts";
+import { regionOf } from "../clouds/aws.ts";
 import { command } from "../problems/commands.ts";
 import { say } from "../problems/message.ts";
 import { Refusal } from "../problems/refusal.ts";
@@ -12,13 +9,12 @@ import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { withParents } from "../support/dns.ts";
-import { hasEngine } from "../support/engine.ts";
-import { causeOf, printable } from "../support/text.ts";
 import { type DnsPlan, planDns } from "./dns-plan.ts";
 import { type History, historyOf } from "./history.ts";
+import { MAIL_LOOKUPS } from "./lookups.ts";
 import { planOwnership, type Reclaimed } from "./ownership.ts";
 import { regionProblem, regionWarnings } from "./regions.ts";
-import { type Identity, readIdentity, readSet } from "./ses.ts";
+import type { Identity } from "./ses.ts";
 import { type MailValues, mailFromOf } from "./settings.ts";
 
 export interface Findings extends DnsPlan {
@@ -27,6 +23,8 @@ export interface Findings extends DnsPlan {
   /** As it was before this run. Absent on mocks too. */
   identity?: Identity;
   mailFrom?: string;
+  /** SES has yet to see the records. */
+  isWaitingForDns: boolean;
   reclaimed: Reclaimed;
 }
 
@@ -35,6 +33,7 @@ const MOVE = say`To move, deploy a second stack (${command.stackInit("mail.new")
 export async function guardMail(scope: Scope, values: MailValues, stored: Stored): Promise<Findings> {
   const { name, parent } = scope;
   const { domain, existingIdentity } = values;
+  const lookUps = scope.lookUps(MAIL_LOOKUPS);
   const history = historyOf(stored);
   refuseLosingIdentity(values, history);
   const region = await regionOf(parent);
@@ -45,14 +44,15 @@ export async function guardMail(scope: Scope, values: MailValues, stored: Stored
   const setName =
     history.configurationSet?.configurationSetName ??
     `${domain.replaceAll(".", "-").slice(0, 50)}-${componentKey(name, domain)}`;
-  const mayHaveLost = hasEngine() && (!history.configurationSet || values.takeOverFrom);
-  const [identity, set] = await Promise.all([
-    findIdentity(domain, region, parent),
+  const mayHaveLost = !history.configurationSet || values.takeOverFrom;
+  const [answer, set] = await Promise.all([
+    lookUps.identity(domain, region, parent),
     // If this is denied and the set is there, its create fails before anything else is made.
-    mayHaveLost ? readSet(setName, region, await settingsOf(parent)).catch(() => undefined) : undefined,
+    mayHaveLost ? lookUps.configurationSet(setName, region, parent).catch(() => undefined) : undefined,
   ]);
+  const identity = answer?.identity;
   const ownership = planOwnership(values, { region, setName, set, identity }, history);
-  if (hasEngine()) refuseWrongIdentity(values, identity, region);
+  if (answer) refuseWrongIdentity(values, identity, region);
   const mailFrom = existingIdentity ? identity?.mailFrom : mailFromOf(values);
   const dkimDomain = existingIdentity && identity?.signs === false ? undefined : domain;
   const needs = { region, mailFrom, dkimDomain, easyDkim: identity?.easyDkim };
@@ -61,7 +61,7 @@ export async function guardMail(scope: Scope, values: MailValues, stored: Stored
     ...regionWarnings(region),
     ...ownership.warnings,
     ...(existingIdentity ? sharingWarnings(values, identity, setName) : []),
-    ...(identity ? [] : await parentWarnings(domain, region, parent)),
+    ...(identity ? [] : await parentWarnings(domain, region, scope)),
   ];
   return {
     ...dns,
@@ -69,30 +69,15 @@ export async function guardMail(scope: Scope, values: MailValues, stored: Stored
     setName,
     identity,
     mailFrom,
+    isWaitingForDns: answer !== undefined && !isVerified(identity, mailFrom),
     reclaimed: ownership.reclaimed,
     warnings: [...warnings, ...dns.warnings],
   };
 }
 
-async function settingsOf(parent: pulumi.Resource): Promise<AwsSettings> {
-  const [given, config] = [await providerSettings(parent, "aws", AWS_KEYS), new pulumi.Config("aws")];
-  return (key) => (given ? given[key] : config.get(key));
-}
-
-export async function findIdentity(
-  domain: string,
-  region: string,
-  parent: pulumi.Resource,
-): Promise<Identity | undefined> {
-  if (!hasEngine()) return undefined;
-  return readIdentity(domain, region, await settingsOf(parent)).catch(async (error: unknown) => {
-    const said = printable(causeOf(error));
-    const fix = said.startsWith("Cannot find package")
-      ? "Install that package."
-      : "This needs AWS credentials with ses:GetEmailIdentity, and a direct connection to SES.";
-    const cause = (await policyDenialIn(error, parent)) ?? `${fix}\n  ${said}`;
-    throw new Refusal("identity-unreadable", `Cannot read the SES identity ${domain} in ${region}. ${cause}`);
-  });
+function isVerified(identity: Identity | undefined, mailFrom: string | undefined): boolean {
+  const hasMailFrom = !mailFrom || (identity?.mailFrom === mailFrom && identity.mailFromStatus === "SUCCESS");
+  return identity?.dkimStatus === "SUCCESS" && hasMailFrom;
 }
 
 function refuseLosingIdentity({ domain, existingIdentity }: MailValues, { domain: deployed }: History): void {
@@ -130,10 +115,13 @@ function refuseWrongIdentity(
   }
 }
 
-async function parentWarnings(domain: string, region: string, parent: pulumi.Resource): Promise<string[]> {
+async function parentWarnings(domain: string, region: string, { lookUps, parent }: Scope): Promise<string[]> {
   for (const name of withParents(domain).slice(1)) {
     // Credentials may be held to the stack's own identity.
-    if (await findIdentity(name, region, parent).catch(() => undefined)) {
+    const answer = await lookUps(MAIL_LOOKUPS)
+      .identity(name, region, parent)
+      .catch(() => undefined);
+    if (answer?.identity) {
       return [
         `SES also has the identity ${name}. Mail from ${domain} will go through the new one and its configuration set instead, so an app that sends from there now may be denied until it is one of this stack's senders.`,
       ];

@@ -10,11 +10,10 @@ import { say } from "../problems/message.ts";
 import { Refusal } from "../problems/refusal.ts";
 import { sentValue } from "../state/monitor.ts";
 import { reclaiming, type Scope } from "../state/scope.ts";
-import { hasEngine } from "../support/engine.ts";
 import { IDENTITY, MAIL_FROM } from "./children.ts";
-import { type Findings, findIdentity } from "./guard.ts";
+import type { Findings } from "./guard.ts";
+import { MAIL_LOOKUPS } from "./lookups.ts";
 import { dkimRecords, dkimSlot, type EasyDkim, type MailRecord, recordsTable, zoneFile } from "./records.ts";
-import { usualSigningZone } from "./regions.ts";
 import { type MailValues, mailFromOf } from "./settings.ts";
 
 const easyDkim = z.object({ tokens: z.array(z.string()), signingZone: z.string() }).optional();
@@ -66,7 +65,7 @@ export async function createRecords(
   }
 
   const dkim = identity
-    ? tokensOf(identity).apply((tokens) => dkimOf(domain, tokens, findings, parent))
+    ? tokensOf(identity).apply((tokens) => dkimOf(domain, tokens, findings, scope))
     : pulumi.output(findings.identity?.easyDkim);
   const keyRecords = dkim.apply((known) => dkimRecords(domain, known));
   // Which records are missing depends on the tokens, so an update waits for them. A first preview has none.
@@ -81,7 +80,7 @@ export async function createRecords(
   }
 
   const all = keyRecords.apply((keys) => Object.values({ ...keys, ...records }));
-  if (!zone && isWaitingForDns(findings)) all.apply((list) => pulumi.log.info(instructions(list), parent));
+  if (!zone && findings.isWaitingForDns) all.apply((list) => pulumi.log.info(instructions(list), parent));
   scope.finish();
   return all;
 }
@@ -96,23 +95,16 @@ async function dkimOf(
   domain: string,
   tokens: string[],
   findings: Findings,
-  parent: pulumi.Resource,
+  { lookUps, parent }: Scope,
 ): Promise<EasyDkim> {
-  if (!hasEngine()) return { tokens, signingZone: usualSigningZone(findings.region) };
   const isOurs = (found?: EasyDkim): found is EasyDkim => found?.tokens.toSorted().join() === tokens.toSorted().join();
   const before = findings.identity?.easyDkim;
-  const now = isOurs(before) ? before : (await findIdentity(domain, findings.region, parent))?.easyDkim;
+  const now = isOurs(before) ? before : await lookUps(MAIL_LOOKUPS).easyDkim(domain, findings.region, parent, tokens);
   if (isOurs(now)) return now;
   throw new Refusal(
     "identity-changed",
     say`The identity ${domain} was ${now ? "given new DKIM keys" : "deleted"} outside Pulumi. To put it right, run: ${command.upRefresh}`,
   );
-}
-
-function isWaitingForDns({ identity, mailFrom }: Findings): boolean {
-  if (!hasEngine()) return false;
-  const hasMailFrom = !mailFrom || (identity?.mailFrom === mailFrom && identity.mailFromStatus === "SUCCESS");
-  return identity?.dkimStatus !== "SUCCESS" || !hasMailFrom;
 }
 
 const instructions = (records: MailRecord[]): string =>

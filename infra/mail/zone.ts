@@ -1,7 +1,7 @@
 // The domain's Cloudflare zone: what it holds, and the records that the stack adds.
 
 import * as pulumi from "@pulumi/pulumi";
-import { type Connections, connectionsOf, findDenials, recordsProbe } from "../clouds/cloudflare/connection.ts";
+import { type Connections, connectionsOf, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import { findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
 import { markIn } from "../clouds/cloudflare/mark.ts";
 import { createOwnedRecord, withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
@@ -16,6 +16,7 @@ import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { isWithin, plainContent, withParents } from "../support/dns.ts";
 import type { History } from "./history.ts";
+import { MAIL_LOOKUPS } from "./lookups.ts";
 import { type NamePlan, planName } from "./record-plan.ts";
 import type { MailRecord, Records } from "./records.ts";
 import type { MailValues } from "./settings.ts";
@@ -84,7 +85,9 @@ export class MailZone {
     const below = withParents(under).filter((host) => !isWithin(zone.name, host));
     const [delegations, denials] = await Promise.all([
       Promise.all(below.map(async (host) => (await this.#find(host, ["NS"])).slice(0, 1))),
-      findDenials(willWrite && !scope.skipsPermissionChecks ? [recordsProbe(zone.id)] : [], connections.direct),
+      scope
+        .lookUps(MAIL_LOOKUPS)
+        .denials(willWrite && !scope.skipsPermissionChecks ? [recordsProbe(zone.id)] : [], connections.direct),
     ]);
     const delegated = delegations
       .flat()

@@ -1,10 +1,11 @@
 // Reads what a site needs of its zone.
+
 import * as cloudflare from "@pulumi/cloudflare";
 import type * as pulumi from "@pulumi/pulumi";
-import { type Connection, cloudflare as call } from "../clouds/cloudflare/api.ts";
+import { type Connection, cloudflare as call, retry } from "../clouds/cloudflare/api.ts";
 import { explain } from "../clouds/cloudflare/lookups.ts";
-import { hasEngine } from "../support/engine.ts";
-import { CACHE_PHASE } from "./cache-rules.ts";
+import { CACHE_PHASE, RESPONSE_PHASE } from "./cache-rules.ts";
+import { ZoneRuleset } from "./cloudflare/ruleset.ts";
 import type { Rule } from "./rule-plan.ts";
 
 export async function findRuleset(
@@ -33,7 +34,7 @@ interface CertificatePack {
 
 /** The hosts for which Cloudflare is still issuing the certificate that browsers will see. Empty if it will not say. */
 export async function findUncertified(zoneId: string, hosts: string[], connection: Connection): Promise<string[]> {
-  if (hosts.length === 0 || !hasEngine()) return [];
+  if (hosts.length === 0) return [];
   const path = `/zones/${zoneId}/ssl/certificate_packs?status=all`;
   const packs = await call<CertificatePack[]>(connection, { method: "GET", path, ifDenied: "" }).catch(() => []);
   return hosts.filter((host) => {
@@ -45,4 +46,16 @@ export async function findUncertified(zoneId: string, hosts: string[], connectio
     );
     return isIssuing && !statuses.includes("active");
   });
+}
+
+/** Such as "free". The provider's look-up of the plan needs a billing permission. */
+export async function findPlanName(zoneId: string, connection: Connection): Promise<string | undefined> {
+  const read = { method: "GET", path: `/zones/${zoneId}`, ifDenied: "" };
+  const found = await retry(() => call<{ plan?: { legacy_id?: string } }>(connection, read)).catch(() => undefined);
+  return found?.plan?.legacy_id;
+}
+
+/** Not through the provider, which would log an error for a token that may not read them. */
+export async function findResponseRules(zoneId: string, connection: Connection): Promise<Rule[]> {
+  return (await retry(() => new ZoneRuleset(connection, zoneId, RESPONSE_PHASE).read()))?.rules ?? [];
 }

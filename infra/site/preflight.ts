@@ -1,13 +1,12 @@
 // Asks Cloudflare what would otherwise make an up or a destroy fail half-way: the plan's limits, and the token's permissions.
 
 import * as pulumi from "@pulumi/pulumi";
-import { type Connection, cloudflare, retry } from "../clouds/cloudflare/api.ts";
-import { findDenials, probe, recordsProbe } from "../clouds/cloudflare/connection.ts";
+import { probe, recordsProbe } from "../clouds/cloudflare/connection.ts";
 import type { Zone } from "../clouds/cloudflare/lookups.ts";
 import type { Problem } from "../problems/problem.ts";
-import { hasEngine } from "../support/engine.ts";
 import { CACHE_PHASE, RESPONSE_PHASE } from "./cache-rules.ts";
 import { scriptPath, WORKERS_EDIT } from "./cloudflare/script.ts";
+import type { SiteLookUps } from "./direct-lookups.ts";
 import type { Occupancy } from "./rule-plan.ts";
 
 const TOKENS_EDIT = "Account / Account API Tokens / Edit";
@@ -26,18 +25,14 @@ export async function checkRuleLimit(
   zone: Zone,
   phase: keyof typeof RULESETS,
   { staying, added }: Occupancy,
-  connection: Connection,
+  lookUps: SiteLookUps,
 ): Promise<string | undefined> {
   const key = `${pulumi.getStack()} ${zone.id} ${phase}`;
   plannedRefs.set(key, [...(plannedRefs.get(key) ?? []), ...added]);
   const count = new Set([...staying, ...(plannedRefs.get(key) ?? [])]).size;
-  if (added.length === 0 || count <= FEWEST_RULES || !hasEngine()) return undefined;
-  // The provider's look-up of the plan needs a billing permission. If this gives no answer, the API has the last word.
-  const call = { method: "GET", path: `/zones/${zone.id}`, ifDenied: "" };
-  const found = await retry(() => cloudflare<{ plan?: { legacy_id?: string } }>(connection, call)).catch(
-    () => undefined,
-  );
-  const plan = found?.plan?.legacy_id ?? "";
+  if (added.length === 0 || count <= FEWEST_RULES) return undefined;
+  // If this gives no answer, the API has the last word.
+  const plan = (await lookUps.planName(zone.id)) ?? "";
   const limit = RULE_LIMITS[plan] ?? Number.POSITIVE_INFINITY;
   if (count <= limit) return undefined;
   const { counted, page } = RULESETS[phase];
@@ -49,7 +44,7 @@ export interface Writes extends Record<"records" | "settings" | "certificate" | 
   newWorker?: string;
 }
 
-export function checkPermissions(zone: Zone, writes: Writes, connection: Connection): Promise<Problem[]> {
+export function checkPermissions(zone: Zone, writes: Writes, lookUps: SiteLookUps): Promise<Problem[]> {
   const probes = [
     writes.records && recordsProbe(zone.id),
     writes.settings && probe("PATCH", `/zones/${zone.id}/settings/ssl`, "Zone / Zone Settings / Edit"),
@@ -61,7 +56,7 @@ export function checkPermissions(zone: Zone, writes: Writes, connection: Connect
     writes.token && probe("POST", `/zones/${zone.id}/purge_cache`, "Zone / Cache Purge"),
     writes.newWorker !== undefined && probe("PUT", scriptPath(zone.account.id, writes.newWorker), WORKERS_EDIT),
   ].filter((call) => call !== false);
-  return findDenials(probes, connection);
+  return lookUps.denials(probes);
 }
 
 /** No rule and no Worker is called this. */

@@ -3,12 +3,10 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
-import { hasEngine } from "../support/engine.ts";
 import type { Rule } from "./rule-plan.ts";
 
 /** Leaves out a rule that was added while the user read the preview. With no preview, the update names them itself. */
 export function asPreviewed(dropped: Rule[], siteKey: string): Rule[] {
-  if (!hasEngine()) return dropped;
   const note = join(tmpdir(), `shoestring-drop-${process.getuid?.()}-${siteKey}`);
   const isPreview = pulumi.runtime.isDryRun();
   const named = !isPreview && existsSync(note) ? readFileSync(note, "utf8").split(" ") : undefined;

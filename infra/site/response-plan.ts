@@ -1,13 +1,13 @@
 // Whether the zone can have the rule that keeps dynamic answers out of the cache, and what follows if it cannot.
-import { type Connection, isRefusal, retry } from "../clouds/cloudflare/api.ts";
+
+import { isRefusal } from "../clouds/cloudflare/api.ts";
 import type { Zone } from "../clouds/cloudflare/lookups.ts";
 import { Refusal } from "../problems/refusal.ts";
-import { hasEngine } from "../support/engine.ts";
 import { messageOf } from "../support/text.ts";
 import { RESPONSE_PHASE, refOf } from "./cache-rules.ts";
-import { ZoneRuleset } from "./cloudflare/ruleset.ts";
+import type { SiteLookUps } from "./direct-lookups.ts";
 import { checkRuleLimit } from "./preflight.ts";
-import { findOwnRule, type Rule, type RuleContext, refsOf } from "./rule-plan.ts";
+import { findOwnRule, type RuleContext, refsOf } from "./rule-plan.ts";
 
 export interface ResponsePlan {
   knownId?: string;
@@ -20,26 +20,16 @@ export interface ResponsePlan {
 export const exposure = (hosts: string[], obstacle: string): string =>
   `The site has no cache response rule, so Cloudflare stores every page of ${hosts.join(" and ")} that is not bypassed, and serves it to everyone. That includes signed-in and regenerated pages, and their cookies are lost. ${obstacle} Each up tries again. Until one has made the rule, list every dynamic path in bypassPaths.`;
 
-/** Not through the provider, which would log an error for a token that may not read it. */
-async function readRules(zone: Zone, connection: Connection): Promise<Rule[]> {
-  if (!hasEngine()) return [];
-  return (await retry(() => new ZoneRuleset(connection, zone.id, RESPONSE_PHASE).read()))?.rules ?? [];
-}
-
-export async function planResponseRule(
-  zone: Zone,
-  context: RuleContext,
-  connection: Connection,
-): Promise<ResponsePlan> {
+export async function planResponseRule(zone: Zone, context: RuleContext, lookUps: SiteLookUps): Promise<ResponsePlan> {
   const { rules: stored, wholeRulesetId } = context.history;
   // The last of these is for an upgrade from format 1 that failed half-way.
   const isCached = Boolean(wholeRulesetId || stored?.written?.cache || stored?.mayLackResponse);
   const mayLack = isCached && !stored?.written?.response;
   try {
-    const rules = await readRules(zone, connection);
+    const rules = await lookUps.responseRules(zone.id);
     const knownId = findOwnRule(rules, "response", context)?.id;
     const occupancy = { added: knownId ? [] : [refOf("response", context.siteKey)], staying: refsOf(rules) };
-    return { knownId, mayLack, obstacle: await checkRuleLimit(zone, RESPONSE_PHASE, occupancy, connection) };
+    return { knownId, mayLack, obstacle: await checkRuleLimit(zone, RESPONSE_PHASE, occupancy, lookUps) };
   } catch (error) {
     if (isRefusal(error)) return { mayLack, obstacle: error.message };
     throw new Refusal(

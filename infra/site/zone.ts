@@ -16,14 +16,13 @@ import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { isWithin } from "../support/dns.ts";
 import { CACHE_PHASE } from "./cache-rules.ts";
+import { type SiteLookUps, siteLookUps } from "./direct-lookups.ts";
 import { type History, historyOf } from "./history.ts";
 import { hostsOf } from "./hosts.ts";
-import { findRuleset, findSslMode, findUncertified } from "./lookups.ts";
+import { findRuleset, findSslMode } from "./lookups.ts";
 import type { DeployReport } from "./netlify/deploy.ts";
 import { TOO_SOON } from "./netlify/domain.ts";
-import { surveySite } from "./netlify/survey.ts";
 import { checkPermissions, checkRuleLimit, type Writes } from "./preflight.ts";
-import { asPreviewed } from "./previewed.ts";
 import { planWorker, type WorkerPlan } from "./purge/worker-plan.ts";
 import { type HostPlan, planHost } from "./record-plan.ts";
 import { planResponseRule, type ResponsePlan } from "./response-plan.ts";
@@ -44,6 +43,7 @@ export interface ZonePlan {
   holding: Holding;
   /** Only with a provider that was passed to the component. */
   connection?: Connection;
+  lookUps: SiteLookUps;
   history: History;
   records: HostPlan[];
   rulesetId?: string;
@@ -69,6 +69,7 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
   const target = `${values.netlifySite}.netlify.app`;
   const siteKey = keyOf(stored.notes.token ?? componentKey(name, mainHosts));
   const { connection, direct } = await connectionsOf(parent);
+  const lookUps = scope.lookUps(siteLookUps(direct));
   const awaitsCertificate = values.originCertificate !== "off" && !history.hasCertificate;
   const isZoneYoung = Date.now() - Date.parse(zone.activatedOn) < TWO_DAYS_MS;
   const [found, ruleset, sslMode, worker, survey] = await Promise.all([
@@ -82,9 +83,9 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     findRuleset(zone.id, parent),
     values.zoneSettings ? "strict" : findSslMode(zone.id, parent),
     purgerOf(values) === "cloudflare"
-      ? planWorker(values, { accountId: zone.account.id, siteKey, history, connection: direct })
+      ? planWorker(values, { accountId: zone.account.id, siteKey, history, lookUps })
       : undefined,
-    surveySite(values, { hosts, history, isZoneYoung }),
+    lookUps.netlify(values, { hosts, history, isZoneYoung }),
   ]);
   const owner = ownerOf(stored, tokenFor(siteKey, values.takeOverFrom, found.flat()), values.takeOverFrom);
   scope.notes.token = owner.token;
@@ -95,15 +96,16 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     planHost(host, found[index] ?? [], { ...context, servedBy: otherSiteAt(host, ruleset?.rules ?? [], context) }),
   );
   const rules = planRules(ruleset?.rules ?? [], context, (foreign) =>
-    values.adoptCacheRules === "drop" ? asPreviewed(foreign, siteKey) : [],
+    values.adoptCacheRules === "drop" ? lookUps.asPreviewed(foreign, siteKey) : [],
   );
   const unproxied = hosts.filter((host, index) => !history.record(host) && found[index]?.some((one) => !one.proxied));
   const [responseRule, uncertified] = await Promise.all([
-    planResponseRule(zone, context, direct),
-    findUncertified(zone.id, unproxied, direct),
+    planResponseRule(zone, context, lookUps),
+    lookUps.uncertified(zone.id, unproxied),
   ]);
   const plan = {
     connection,
+    lookUps,
     zone,
     hosts,
     target,
@@ -119,7 +121,7 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     isZoneYoung,
   };
 
-  const overLimit = await checkRuleLimit(zone, CACHE_PHASE, rules, direct);
+  const overLimit = await checkRuleLimit(zone, CACHE_PHASE, rules, lookUps);
   const problems = [
     // Browsers would reach Netlify directly, and they do not trust an Origin CA certificate.
     (zone.paused || zone.status !== "active") &&
@@ -152,7 +154,7 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     !responseRule.mayLack && responseRule.obstacle && problem("no-response-rule", responseRule.obstacle),
     ...(values.skipPermissionChecks
       ? []
-      : await checkPermissions(zone, writesOf(values, plan, awaitsCertificate), direct)),
+      : await checkPermissions(zone, writesOf(values, plan, awaitsCertificate), lookUps)),
   ];
   refuseAll(
     `Nothing was changed in ${zone.name}:`,

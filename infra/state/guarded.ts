@@ -3,7 +3,8 @@ import { command } from "../problems/commands.ts";
 import { type Message, say } from "../problems/message.ts";
 import { Refusal } from "../problems/refusal.ts";
 import { isInline } from "../support/engine.ts";
-import { ReplacementGuard } from "./replacement.ts";
+import { ENGINE_CALLS } from "./engine-calls.ts";
+import { type ChooseLookUps, chooseLookUps } from "./lookups.ts";
 import { Scope } from "./scope.ts";
 import { readStored, type Stored, whenKnown } from "./stored.ts";
 
@@ -13,7 +14,7 @@ export type Guard<Findings = unknown> = (scope: Scope, stored: Stored) => Promis
 export interface Guarding<Findings> {
   guard: Guard<Findings>;
   /** A provider for the children, whose settings depend on what is stored. */
-  providerFor?(stored: Promise<Stored>): pulumi.ProviderResource | undefined;
+  providerFor?(stored: Promise<Stored>, lookUps: ChooseLookUps): pulumi.ProviderResource | undefined;
 }
 
 /** A component whose children all wait for its guard, so that a refusal comes before any change. */
@@ -28,14 +29,15 @@ export class GuardedComponent<Findings = unknown> extends pulumi.ComponentResour
     opts: pulumi.ComponentResourceOptions | undefined,
     { guard, providerFor }: Guarding<Findings>,
   ) {
-    const read = (): Promise<Stored> => readStored(type, name, opts);
+    const engine = chooseLookUps(ENGINE_CALLS);
+    const read = (): Promise<Stored> => readStored(type, name, opts, engine.readState);
     const stored = read();
-    const provider = providerFor?.(stored);
+    const provider = providerFor?.(stored, chooseLookUps);
     const outcome = stored.then((state) => guard(this.scope, state));
     if (isInline()) outcome.catch(() => endRun(`${name}-${type.split(":").at(-1)}-refused`));
     const dependsOn = pulumi.output(outcome.then(() => []));
     super(type, name, {}, pulumi.mergeOptions(opts, { dependsOn, providers: provider && [provider] }));
-    this.scope = new Scope(name, this, new ReplacementGuard(stored, read));
+    this.scope = new Scope(name, this, chooseLookUps, engine.watchReplacements(stored, read));
     this.findings = whenKnown(this.urn).then(() => outcome);
     this.registerOutputs(this.findings.then(() => ({ ...this.scope.notes })));
   }

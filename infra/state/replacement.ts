@@ -6,7 +6,6 @@ import { z } from "zod";
 import { command } from "../problems/commands.ts";
 import { say } from "../problems/message.ts";
 import { Refusal } from "../problems/refusal.ts";
-import { hasEngine } from "../support/engine.ts";
 import type { Stored } from "./stored.ts";
 
 export interface Precious {
@@ -30,8 +29,6 @@ export class ReplacementGuard {
   }
 
   watch(precious: Precious): pulumi.CustomResourceOptions {
-    // A hook starts a server, which would keep a test on mocks from ending.
-    if (!hasEngine()) return {};
     // An inline program's stack and engine are in the async context, which a hook would not have.
     this.#hook ??= new pulumi.ResourceHook(
       `keep-${++hookCount}`,

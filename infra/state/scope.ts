@@ -7,8 +7,9 @@ import type { CredentialsInputs, Probe } from "../providers/credentials.ts";
 import { type Args, DynamicResource, dynamicType } from "../providers/resource.ts";
 import { isInline } from "../support/engine.ts";
 import { child, PRESENT } from "./child.ts";
-import type { Precious, ReplacementGuard } from "./replacement.ts";
-import { failIfSkipped } from "./skipped.ts";
+import { ENGINE_CALLS, type WatchReplacement } from "./engine-calls.ts";
+import type { ChooseLookUps } from "./lookups.ts";
+import type { Precious } from "./replacement.ts";
 import { FORMAT, type Notes } from "./stored.ts";
 
 type Options = pulumi.CustomResourceOptions;
@@ -30,18 +31,21 @@ export const DESTROY_CHECK = child(dynamicType("shoestring:Credentials"), "crede
 export class Scope {
   readonly name: string;
   readonly parent: pulumi.Resource;
+  /** Gives the live look-ups of a pair, or on mocks the offline ones. */
+  readonly lookUps: ChooseLookUps;
   /** Stored once the guard has passed, and read back as `Stored.notes`. */
   readonly notes: Notes = { format: FORMAT };
   /** Leaves Cloudflare's trial calls out of what a destroy checks. */
   skipsPermissionChecks = false;
   #destroyNeeds: DestroyNeeds = {};
   readonly #children: pulumi.Resource[] = [];
-  readonly #guard: ReplacementGuard;
+  readonly #watch: WatchReplacement;
 
-  constructor(name: string, parent: pulumi.Resource, guard: ReplacementGuard) {
+  constructor(name: string, parent: pulumi.Resource, lookUps: ChooseLookUps, watch: WatchReplacement) {
     this.name = name;
     this.parent = parent;
-    this.#guard = guard;
+    this.lookUps = lookUps;
+    this.#watch = watch;
   }
 
   /** For a child that can stand beside its replacement. The next up replaces it if its last change failed. */
@@ -60,7 +64,7 @@ export class Scope {
 
   /** For a child whose replacement would lose something. It is refused, also after a failed change. */
   precious(precious: Precious, more?: Options): Options {
-    return pulumi.mergeOptions(this.replaceable(more), this.#guard.watch(precious));
+    return pulumi.mergeOptions(this.replaceable(more), this.#watch(precious));
   }
 
   /** The SDK logs in order and waits for the URN, so a warning given at once would hold back the guard's refusal. */
@@ -79,7 +83,7 @@ export class Scope {
 
   /** Call it after the last child. */
   finish(): void {
-    failIfSkipped(this.#children);
+    this.lookUps(ENGINE_CALLS).failIfSkipped(this.#children);
     if (Object.keys(this.#destroyNeeds).length === 0) return;
     if (isInline() && !this.#children.some((one) => one instanceof DynamicResource)) return;
     const opts = { parent: this.parent, dependsOn: [...this.#children] };

@@ -2,7 +2,6 @@
 // deletes what the skipped resources still use, and corrupts the state. A program that fails gets no deletes.
 import * as pulumi from "@pulumi/pulumi";
 import { Refusal } from "../problems/refusal.ts";
-import { hasEngine } from "../support/engine.ts";
 import { sentValue } from "./monitor.ts";
 
 const isUnknown = async (output: pulumi.Output<unknown>): Promise<boolean> =>
@@ -16,7 +15,7 @@ async function wasSkipped(resource: pulumi.Resource): Promise<boolean> {
 }
 
 export async function failIfSkipped(resources: pulumi.Resource[]): Promise<void> {
-  if (pulumi.runtime.isDryRun() || !hasEngine()) return;
+  if (pulumi.runtime.isDryRun()) return;
   // Without that flag, a failure ends the run by itself.
   const skipped = await Promise.all(resources.map(wasSkipped)).catch((): boolean[] => []);
   if (skipped.includes(true))

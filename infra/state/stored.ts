@@ -8,7 +8,6 @@ import { z } from "zod";
 import { command } from "../problems/commands.ts";
 import { type Message, say } from "../problems/message.ts";
 import { Refusal } from "../problems/refusal.ts";
-import { engineOrganization, hasEngine } from "../support/engine.ts";
 import type { Child } from "./child.ts";
 import { callMonitor, Struct, sentValue } from "./monitor.ts";
 
@@ -28,6 +27,10 @@ const LASTING_CAUSES: [RegExp, Message][] = [
 ];
 
 const state = z.object({ outputs: z.record(z.string(), z.object({ outputs: z.unknown() })) });
+
+type State = z.output<typeof state>["outputs"];
+
+export type ReadState = () => Promise<State>;
 
 /** Of a component's state. Formats 1 and 2 stored no number. */
 export const FORMAT = 3;
@@ -72,12 +75,13 @@ export async function readStored(
   type: string,
   name: string,
   { parent, aliases = [] }: pulumi.ResourceOptions = {},
+  read: ReadState = readState,
 ): Promise<Stored> {
   const [current, formerly, resources] = await Promise.all([
     // The root is no part of a URN, even where it is given as the parent.
     whenKnown(pulumi.createUrn(name, type, parent)).then((urn) => urn.replace("pulumi:pulumi:Stack$", "")),
     Promise.all(aliases.map((alias) => formerName(alias, name))),
-    readState(),
+    read(),
   ]);
   const urns = Object.keys(resources);
   const isFormer = (urn: string): boolean => formerly.some((former) => urn.endsWith(`${type}::${former}`));
@@ -132,18 +136,27 @@ async function formerName(alias: pulumi.Input<pulumi.URN | pulumi.Alias>, name: 
   );
 }
 
-async function readState(attempt = 1): Promise<z.output<typeof state>["outputs"]> {
-  const organization = engineOrganization() ?? "mocks";
-  const stackName = `${organization}/${pulumi.getProject()}/${pulumi.getStack()}`;
+const fullName = (organization: string): string => `${organization}/${pulumi.getProject()}/${pulumi.getStack()}`;
+
+/** Gives the answer, or the error in its place. */
+function askForState(stackName: string): Promise<unknown> {
   // Not through the SDK's invoke, which would try to bring every resource that the state refers to back to life.
   const request = new messages.ResourceInvokeRequest().setTok(READ_STATE).setArgs(Struct.fromJavaScript({ stackName }));
-  const reply = await callMonitor<InvokeResponse>((monitor, answer) => monitor.invoke(request, answer)).then(
+  return callMonitor<InvokeResponse>((monitor, answer) => monitor.invoke(request, answer)).then(
     (response) => response.getReturn()?.toJavaScript(),
     (error: unknown) => error,
   );
+}
+
+/** A program's own mocks have no state, unless they answer the call. */
+export const readMockState: ReadState = async () =>
+  state.safeParse(await askForState(fullName("mocks"))).data?.outputs ?? {};
+
+export async function readState(attempt = 1): Promise<State> {
+  const stackName = fullName(pulumi.getOrganization());
+  const reply = await askForState(stackName);
   const { data } = state.safeParse(reply);
-  // Under a program's own mocks there is no state.
-  if (data || !hasEngine()) return data?.outputs ?? {};
+  if (data) return data.outputs;
   const said = reply instanceof Error ? reply.message : "no answer";
   const lasting = LASTING_CAUSES.find(([words]) => words.test(said))?.[1];
   // The engine may be writing the state at that moment, and the read then fails.

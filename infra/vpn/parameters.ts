@@ -3,9 +3,9 @@ import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import type { TagsFor } from "../clouds/aws-tags.ts";
 import { checkedSecret } from "../config/args.ts";
+import { generatedSecret } from "../state/generated-secret.ts";
 import type { Scope } from "../state/scope.ts";
 import { after } from "../state/stored.ts";
-import { generatedSecret } from "../support/generated-secret.ts";
 import { tunnelAddress } from "./addresses.ts";
 import { publicKeyOf, randomKey, randomPassword } from "./keys.ts";
 import { wireguardPorts } from "./ports.ts";
@@ -46,10 +46,10 @@ export function createParameters(scope: Scope, values: VpnValues, vpc: aws.ec2.V
   };
 
   // Keys and passwords exist whichever protocols are on, so that switching one off and on again keeps them.
-  const serverKey = generatedSecret(`${name}-server-key`, randomKey(), scope.replaceable());
+  const serverKey = generatedSecret(scope, `${name}-server-key`, randomKey());
   const server = store("server", "server", { privateKey: serverKey });
   const serverPublicKey = serverKey.apply(publicKeyOf);
-  const probeKey = generatedSecret(`${name}-probe-key`, randomKey(), scope.replaceable());
+  const probeKey = generatedSecret(scope, `${name}-probe-key`, randomKey());
   const { dnsServers, mtu, idleMinutes } = values;
   const ports = wireguardPorts(values);
   const settings = store("settings", "settings", {
@@ -63,11 +63,11 @@ export function createParameters(scope: Scope, values: VpnValues, vpc: aws.ec2.V
 
   // One parameter for each user stays far below the 4 KB limit however many there are.
   const credentials = values.users.map((user) => {
-    const privateKey = generatedSecret(`${name}-key-${user}`, randomKey(), scope.replaceable());
+    const privateKey = generatedSecret(scope, `${name}-key-${user}`, randomKey());
     const own = ownPasswords.get(user);
     const password =
       own === undefined
-        ? generatedSecret(`${name}-password-${user}`, randomPassword(), scope.replaceable())
+        ? generatedSecret(scope, `${name}-password-${user}`, randomPassword())
         : checkedSecret(own, pptpPassword, `The password of ${user}`);
     const address = tunnelAddress(user, "wireguard");
     store(`user-${user}`, `users/${user}`, {

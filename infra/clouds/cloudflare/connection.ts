@@ -5,7 +5,6 @@ import { command } from "../../problems/commands.ts";
 import { say } from "../../problems/message.ts";
 import { type Problem, problem } from "../../problems/problem.ts";
 import { ApiError } from "../../support/api-error.ts";
-import { hasEngine } from "../../support/engine.ts";
 import { providerSettings } from "../provider-settings.ts";
 import { type Call, CONNECTION_KEYS, type Connection, cloudflare, configuredConnection, needs } from "./api.ts";
 
@@ -39,7 +38,7 @@ const IF_WRONGLY_DENIED = problem(
  * kind that can change nothing: an incomplete write is invalid (400) if it is allowed, and denied (403) if not.
  */
 export async function findDenials(probes: Call[], connection: Connection): Promise<Problem[]> {
-  if (pulumi.runtime.isDryRun() || !hasEngine()) return [];
+  if (pulumi.runtime.isDryRun()) return [];
   const denials = probes.map((call) =>
     cloudflare(connection, call).then(
       () => [],

@@ -1,7 +1,6 @@
 // The program's own look at the Netlify site, so that one preview names what is in the way there and in the zone.
 import { type Problem, problem } from "../../problems/problem.ts";
 import { ApiError } from "../../support/api-error.ts";
-import { hasEngine } from "../../support/engine.ts";
 import type { History } from "../history.ts";
 import type { SiteValues } from "../settings.ts";
 import { netlify, PURGE_EVENTS, type Site, siteNamed } from "./api.ts";
@@ -40,7 +39,6 @@ async function findProblems(site: Site, values: SiteValues, { hosts, isZoneYoung
 
 /** Only a new site gets problems from here. A deployed one's resources check for them, and know what they put there. */
 export async function surveySite(values: SiteValues, context: SurveyContext): Promise<Survey> {
-  if (!hasEngine()) return { problems: [] };
   const isNew = !context.history.domain;
   try {
     const site = await siteNamed(values.netlifySite);

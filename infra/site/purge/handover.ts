@@ -5,13 +5,11 @@ import { command } from "../../problems/commands.ts";
 import { say } from "../../problems/message.ts";
 import { Refusal } from "../../problems/refusal.ts";
 import { renderForRun } from "../../problems/run.ts";
-import { sentValue } from "../../state/monitor.ts";
 import type { Scope } from "../../state/scope.ts";
-import { hasEngine } from "../../support/engine.ts";
 import type { History } from "../history.ts";
 import type { SiteValues } from "../settings.ts";
 import type { ZonePlan } from "../zone.ts";
-import { type Endpoint, isWorkerUrl, untilReached } from "./endpoint.ts";
+import { type Endpoint, isWorkerUrl } from "./endpoint.ts";
 
 const SWITCH_PATIENCE_MS = 300_000;
 const FIRST_PATIENCE_MS = 120_000;
@@ -22,9 +20,9 @@ export const leavesEndpoint = ({ workerName, hasFunction }: History, usesWorker:
 
 /** What the hooks wait for, beside the endpoint itself. In a switch they stay with the old endpoint unless the new one is reached. */
 export async function onceReached(
-  { url, ready }: Endpoint,
+  created: Endpoint,
   { grantPublicAccess }: SiteValues,
-  { worker, history: { hookUrls } }: ZonePlan,
+  { worker, lookUps, history: { hookUrls } }: ZonePlan,
   scope: Scope,
 ): Promise<pulumi.Resource[]> {
   const { parent } = scope;
@@ -35,16 +33,12 @@ export async function onceReached(
     pulumi.log.warn(`This moves purging to ${to}. To keep it where it is, set purgeFrom to ${from}.`, parent);
   }
   const isNew = isSwitch || (worker && !hookUrls.includes(worker.url));
-  if (!isNew || pulumi.runtime.isDryRun() || !hasEngine()) return [];
+  if (!isNew || pulumi.runtime.isDryRun()) return [];
 
-  const address = await sentValue(pulumi.all([url, ready.id]).apply(([known]) => known));
-  // The endpoint failed, or --target left it out.
-  if (typeof address !== "string" || address === pulumi.runtime.unknownValue) return [];
-  pulumi.log.info(`Waiting for the ${endpoint} to answer at ${address}`, parent);
   const patienceMs = isSwitch ? SWITCH_PATIENCE_MS : FIRST_PATIENCE_MS;
-  const seen = await untilReached(process.env.WEBHOOK_PROBE_URL ?? address, endpoint, patienceMs);
-  if (seen === undefined) return [];
-  const found = `The new ${endpoint} is not reached at ${address}: ${seen}.`;
+  const unreached = await lookUps.awaitEndpoint(created, endpoint, patienceMs, parent);
+  if (!unreached) return [];
+  const found = `The new ${endpoint} is not reached at ${unreached.address}: ${unreached.seen}.`;
   if (!isSwitch) {
     pulumi.log.warn(
       renderForRun(say`${found} A deploy is not purged until it is. Check with: ${command.verify}`),

@@ -4,9 +4,9 @@ import * as pulumi from "@pulumi/pulumi";
 import { checkedSecret } from "../../config/args.ts";
 import { command } from "../../problems/commands.ts";
 import { say } from "../../problems/message.ts";
+import { generatedSecret } from "../../state/generated-secret.ts";
 import type { Scope } from "../../state/scope.ts";
 import { after, type Stored } from "../../state/stored.ts";
-import { generatedSecret } from "../../support/generated-secret.ts";
 import { hookFor, MINTED_TOKEN } from "../children.ts";
 import type { PurgeInputs } from "../cloudflare/purge.ts";
 import { PURGE_EVENTS } from "../netlify/api.ts";
@@ -49,7 +49,7 @@ export async function createPurge(
   stored: Stored,
 ): Promise<Purge> {
   const { zone, hosts, worker, connection, holding } = plan;
-  const secret = generatedSecret(`${scope.name}-webhook-secret`, randomBytes(32).toString("hex"), scope.replaceable());
+  const secret = generatedSecret(scope, `${scope.name}-webhook-secret`, randomBytes(32).toString("hex"));
   const token =
     values.purgeToken === undefined
       ? mintToken(scope, zone)
