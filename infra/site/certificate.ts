@@ -4,6 +4,7 @@ import * as pulumi from "@pulumi/pulumi";
 import * as tls from "@pulumi/tls";
 import type { Scope } from "../state/scope.ts";
 import { packagePath } from "../support/project.ts";
+import { withUnixLineEnds } from "../support/text.ts";
 import { CERTIFICATE } from "./children.ts";
 import { NetlifyCertificate, type NetlifyDomain } from "./netlify/resources.ts";
 import { MAX_WAIT_SECONDS, secondsLeft } from "./record-plan.ts";
@@ -33,7 +34,8 @@ function createOriginCertificate(scope: Scope, hosts: string[]): Certificate {
     // Deleting it revokes it for good, while Netlify goes on serving it.
     scope.replaceable({ ignoreChanges: ["hostnames"], retainOnDelete: true }),
   );
-  const root = readFileSync(packagePath("infra/site/origin-ca-root.pem"), "utf8");
+  // On Windows, `pulumi new` gives the file CRLF, which would show as a change on every other machine.
+  const root = withUnixLineEnds(readFileSync(packagePath("infra/site/origin-ca-root.pem"), "utf8"));
   return { certificate, key: key.privateKeyPem, chain: root.slice(root.indexOf("-----BEGIN")) };
 }
 

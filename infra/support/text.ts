@@ -5,10 +5,14 @@ export function decodeText(bytes: Uint8Array): string | undefined {
   const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
   try {
     const encoding = littleEndian ? "utf-16le" : bigEndian ? "utf-16be" : "utf-8";
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
+    return withUnixLineEnds(new TextDecoder(encoding, { fatal: true }).decode(bytes));
   } catch {
     return undefined;
   }
+}
+
+export function withUnixLineEnds(text: string): string {
+  return text.replace(/\r\n?/g, "\n");
 }
 
 /** Whether text was decoded from bytes that were not UTF-8. */

@@ -78,6 +78,18 @@ test("the key is in no URL, and a refresh notices that the certificate is gone",
   expect((await certificate.read(id, outs)).id).toBe("");
 });
 
+test("a stored chain that differs only in its line ends is not uploaded again", async () => {
+  const netlify = await account({ custom_domain: "example.com" });
+  const olds = { siteId: netlify.site.id, certificate: "c", key: "k", chain: "one\r\ntwo\r\n" };
+  const [same, other] = ["one\ntwo\n", "one\nthree\n"].map((chain) => ({ ...olds, chain }));
+  expect(await certificate.diff("id", olds, same)).toEqual({ changes: false });
+  await certificate.update("id", olds, { ...same, teamId: "moved" });
+  expect(netlify.requests).toEqual([]);
+  expect(await certificate.diff("id", olds, other)).toEqual({ changes: true });
+  await certificate.update("id", olds, other);
+  expect(netlify.requests).toMatchObject([{ method: "POST" }]);
+});
+
 test("a hook can be created twice and deleted twice", async () => {
   const netlify = await account();
   const inputs = { siteId: netlify.site.id, event: "deploy_created", url: "https://function.invalid/", secret: "one" };

@@ -6,6 +6,7 @@ import { command } from "../../problems/commands.ts";
 import { say } from "../../problems/message.ts";
 import { type Problem, problem } from "../../problems/problem.ts";
 import { differs, GONE, guard } from "../../providers/lifecycle.ts";
+import { withUnixLineEnds } from "../../support/text.ts";
 import { findSite, netlify, type Site, type SiteRef, siteNamed } from "./api.ts";
 import { installedOn, isLeftOver } from "./installed.ts";
 
@@ -20,7 +21,10 @@ export interface CertificateInputs extends SiteRef {
   waitSeconds: number;
 }
 
-const UPLOADED = ["siteId", "certificate", "key", "chain"];
+/** An earlier release stored the chain with the line ends of the checkout that deployed it. */
+const needsUpload = (olds: CertificateInputs, news: CertificateInputs): boolean =>
+  differs(olds, news, ["siteId", "certificate", "key"]) ||
+  withUnixLineEnds(olds.chain) !== withUnixLineEnds(news.chain);
 
 async function upload(inputs: CertificateInputs): Promise<CertificateInputs> {
   // In the body, where Netlify's own Terraform client has them: a key in a URL ends up in logs.
@@ -61,7 +65,7 @@ export const provider: dynamic.ResourceProvider<CertificateInputs, CertificateIn
     // With the same id, the site has only been renamed.
     return site.id === olds.siteId ? undefined : findCertificateProblem(site, name, hosts);
   }),
-  diff: async (_id, olds, news) => ({ changes: differs(olds, news, [...UPLOADED, "teamId"]) }),
+  diff: async (_id, olds, news) => ({ changes: needsUpload(olds, news) || differs(olds, news, ["teamId"]) }),
   async create(inputs) {
     if (inputs.waitSeconds > 0)
       console.log(`Waiting ${inputs.waitSeconds} s for browsers to forget Netlify's own address.`);
@@ -72,5 +76,5 @@ export const provider: dynamic.ResourceProvider<CertificateInputs, CertificateIn
     const current = props && (await findSite(props)) && (await installedOn(props.siteId));
     return current && current.custom !== false ? { id, props } : GONE;
   },
-  update: async (_id, olds, news) => ({ outs: differs(olds, news, UPLOADED) ? await upload(news) : news }),
+  update: async (_id, olds, news) => ({ outs: needsUpload(olds, news) ? await upload(news) : news }),
 };
