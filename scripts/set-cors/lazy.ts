@@ -1,7 +1,3 @@
-// The bundles that are read only by a command that needs them. The bundler keeps `require` lazy.
-
-export const loadRules = (): typeof import("./rules-commands.ts") => require("./rules-commands.ts");
+// The bundle with the SDK, which is read only by a command that signs a request. The bundler keeps `require` lazy.
 
 export const loadSigned = (): typeof import("./signed.ts") => require("./signed.ts");
-
-export const loadWhy = (): typeof import("./why/why.ts") => require("./why/why.ts");

@@ -1,7 +1,7 @@
 import { FORMATS, render } from "../../infra/cors/dialects/render.ts";
 import { Failure } from "../support/command.ts";
 import { Arguments, type Command, isCommand } from "./arguments.ts";
-import { loadRules, loadSigned, loadWhy } from "./lazy.ts";
+import { loadSigned } from "./lazy.ts";
 import { storeOptions } from "./store-options.ts";
 import { print, printJson, talk } from "./terminal.ts";
 import { HELP, USAGE } from "./usage.ts";
@@ -13,6 +13,10 @@ export * from "./lazy.ts";
 export * from "./terminal.ts";
 
 declare const PACKAGE_VERSION: string;
+
+// Each of these bundles is read only by its own commands. The bundler keeps `require` lazy.
+const loadRules = (): typeof import("./rules-commands.ts") => require("./rules-commands.ts");
+const loadWhy = (): typeof import("./why/why.ts") => require("./why/why.ts");
 
 const RUN: Record<Command, (args: Arguments) => Promise<number>> = {
   set: (args) => loadRules().setCommand(args),

@@ -1,11 +1,17 @@
 // What a presigned URL says about itself.
 import { isHeaderName } from "../../../infra/cors/headers.ts";
+import type { CorsRequest } from "../../../infra/cors/match.ts";
 import { lowerCased } from "../../../infra/cors/rule.ts";
 import { quote } from "../../../infra/support/text.ts";
 import type { Finding } from "./finding.ts";
 import { isForbidden } from "./input/evidence.ts";
-import type { FailingRequest } from "./request.ts";
 import { AWS, knownPlace } from "./stores.ts";
+
+interface SignedRequest extends CorsRequest {
+  url: URL;
+  /** The names of all request headers, if they are known. */
+  sent?: string[];
+}
 
 /** CRC32 or CRC32C, CRC64NVME, SHA-1 and SHA-256 of no bytes. */
 const EMPTY_CHECKSUMS =
@@ -30,7 +36,7 @@ export function signedHeaders(url: URL): string[] {
 }
 
 /** Headers that the script sets, and that a store accepts only if they are signed. */
-function unsignedHeaders({ url, headers }: FailingRequest): string[] {
+function unsignedHeaders({ url, headers }: SignedRequest): string[] {
   if (isVersion2(url))
     return headers.filter((name) => /^(content-(type|md5)$|x-amz-)/.test(name) && !isInQuery(url, name));
   // Other stores are more lenient than AWS.
@@ -55,7 +61,7 @@ function expiryOf(url: URL): Date | undefined {
 export const hasExpired = (url: URL): boolean => (expiryOf(url)?.getTime() ?? Number.POSITIVE_INFINITY) < Date.now();
 
 /** Why the store will refuse the URL, whatever the rules are. */
-export function signatureFinding(request: FailingRequest): Finding | undefined {
+export function signatureFinding(request: SignedRequest): Finding | undefined {
   const { url, method, sent } = request;
   if (!isSigned(url)) return undefined;
   if (method === "PUT" && EMPTY_CHECKSUMS.test(parameter(url, /^x-amz-checksum-(crc|sha)/i) ?? "")) {
