@@ -1,19 +1,19 @@
-// What a step runs, as far as its text tells.
+// Works out from a build step's text which programs it runs, and which variables its shell reads.
 import type { Build, BuildStep } from "./file/schema.ts";
 import { envOf, withDefaults } from "./substitutions.ts";
 
 export interface Run {
-  /** What a shell reads, as it gets it: in an argument, `$$` is one dollar sign by then. */
+  /** The text that the step's shell reads. In an argument, Cloud Build has turned each `$$` into `$` by then. */
   shellText: string;
-  /** The arguments that reach a program as they are. */
+  /** The step's arguments that no shell reads, so that a `$NAME` in them is never expanded. */
   literalArgs: string[];
-  /** Each is a program's name and its arguments, with the build's substitutions put in. */
+  /** The commands that the step runs, each as a program's name and its arguments, with substitutions put in. */
   commands: string[][];
 }
 
 const SHELL = /^(ba|da|a|z|k)?sh$/;
 
-/** "docker" for gcr.io/cloud-builders/docker:24, and for /usr/bin/docker. */
+/** The program's name in an image or a path: "docker" for gcr.io/cloud-builders/docker:24, and for /usr/bin/docker. */
 const baseName = (path: string): string => path.replace(/@.*/s, "").replace(/.*\//s, "").replace(/:.*/s, "");
 
 export function runOf(step: BuildStep, build: Build): Run {
@@ -28,7 +28,7 @@ export function runOf(step: BuildStep, build: Build): Run {
     return { shellText, literalArgs: [], commands: commands(shellText) };
   }
   const words = [entrypoint || name, ...args].map(filled);
-  // An image that is given only -c and a command has a shell as its entrypoint.
+  // A step whose only arguments are -c and a command is taken to use an image whose entrypoint is a shell.
   const isShellImage = !entrypoint && args.length === 2 && /^-[euxl]*c[eux]*$/.test(args[0] ?? "");
   const at = isShellImage && !/python|cloud-builders/.test(words[0] ?? "") ? 1 : shellCommandAt(words) - 1;
   const command = args[at];
@@ -36,7 +36,7 @@ export function runOf(step: BuildStep, build: Build): Run {
     const [program = "", ...rest] = words;
     return { shellText: "", literalArgs: rest, commands: [[baseName(program), ...rest]] };
   }
-  // Such a command has a shell read the arguments after it too.
+  // A command with `eval` or `sh -c` can hand the step's later arguments to a shell, so those count as shell text too.
   const read = /\beval\b|sh -c /.test(command) ? args.slice(at) : [command];
   const text = withoutComments(read.join("\n"));
   return {
@@ -46,7 +46,7 @@ export function runOf(step: BuildStep, build: Build): Run {
   };
 }
 
-/** A shell reads one argument: the first after its options, if one of those is -c. */
+/** The index of the word that a shell runs as its command: the first after options that include -c. Otherwise -1. */
 function shellCommandAt(words: string[]): number {
   const isCommandFlag = (word = ""): boolean => /^-[A-Za-z]*c[A-Za-z]*$/.test(word);
   const from = words.findIndex((word) => SHELL.test(baseName(word)));
@@ -87,13 +87,13 @@ export function dollarNames(text: string, { onlyRequired = false } = {}): string
   ];
 }
 
-/** Without what is in single quotes or a quoted here-document, where a dollar sign is only text. */
+/** The part of `shellText` where variables are expanded: all but single quotes and quoted here-documents. */
 export const expandedIn = (shellText: string): string =>
   shellText
     .replace(/<<-?[ \t]*(?:(['"])(\w+)\1|\\(\w+))(.*)\n[\s\S]*?^[ \t]*\2\3$/gm, "$4")
     .replace(/\\.|"(?:\\.|[^"\\])*"|'[^']*'/gs, (part) => (part.startsWith("'") ? "''" : part));
 
-/** The variables that the shell cannot do without, and does not set itself. */
+/** The variables that a step's shell text reads with no default, and does not assign itself. */
 export function requiredBy({ shellText }: Run): string[] {
   const text = expandedIn(shellText);
   const assignments = text.matchAll(/(?<![\w$/.-])(\w+)=(?!"?\$\{?\1\b)|\b(?:for|read(?: -\w+)*) (\w+)/g);

@@ -13,7 +13,10 @@ import { explainPolicyDenial, isPolicyDenial } from "./aws-denial.ts";
 
 const SET_REGION = say`With that region, run: ${command.set("aws:region", "REGION")}`;
 
-/** One cause fails all of a component's look-ups, and the SDK prints one error object only once. */
+/**
+ * The first refusal of each component. One cause, such as missing credentials, fails all of a component's look-ups.
+ * Each throws this same object, because Pulumi's SDK prints an error object only once.
+ */
 const refusals = new WeakMap<pulumi.Resource, Refusal>();
 
 function refuseOnce(parent: pulumi.Resource, code: string, message: string): never {
@@ -26,7 +29,7 @@ export function cannotStart(error: unknown): string {
   return `Nothing was changed: AWS's provider could not start. Check aws:region, and sign in: set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.\n  ${said.trim()}`;
 }
 
-/** The provider knows its region without asking AWS, so this fails only if the provider cannot start. */
+/** The region of `parent`'s AWS provider. That needs no call to AWS, so a failure means that the provider cannot start. */
 export async function regionOf(parent: pulumi.Resource): Promise<string> {
   try {
     return (await aws.getRegion({}, { parent })).region;
@@ -35,7 +38,7 @@ export async function regionOf(parent: pulumi.Resource): Promise<string> {
   }
 }
 
-/** `deployed` is the region in state, if there is any. */
+/** Refuses if the provider's region is not `deployed`, the region in state. A new stack has none. */
 export async function refuseNewRegion(
   deployed: string | undefined,
   howToMove: Message,
@@ -44,7 +47,7 @@ export async function refuseNewRegion(
   if (deployed) refuseMove("aws:region", deployed, await regionOf(parent), howToMove);
 }
 
-/** AWS's words with their cause and fix, if a service control policy is behind `error`. */
+/** Explains an `error` that a service control policy caused, and quotes AWS. Undefined for any other error. */
 export async function policyDenialIn(error: unknown, parent: pulumi.Resource): Promise<string | undefined> {
   const said = messageOf(error).trim();
   if (!isPolicyDenial(said)) return undefined;
@@ -53,7 +56,8 @@ export async function policyDenialIn(error: unknown, parent: pulumi.Resource): P
 
 /** Runs a look-up for a guarded component, and explains a policy's denial of it. */
 export function lookUp<Result>(parent: pulumi.Resource, call: () => Promise<Result>): Promise<Result> {
-  // The parent has its URN once its guard has passed. Before that, a new region would be blamed on something else.
+  // The look-up waits for the parent's URN, which comes once the guard has passed. After a change of aws:region, an
+  // earlier look-up could fail first, and its error would hide the guard's refusal of the move.
   return whenKnown(parent.urn)
     .then(call)
     .catch(async (error: unknown) => {
