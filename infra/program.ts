@@ -2,10 +2,12 @@
 import * as pulumi from "@pulumi/pulumi";
 import { formatFindings } from "./config/fix.ts";
 import type { RawConfig } from "./config/raw.ts";
-import { SHOESTRING } from "./problems/programs.ts";
+import { command } from "./problems/commands.ts";
+import { say } from "./problems/message.ts";
+import { Refusal } from "./problems/refusal.ts";
+import { runTarget } from "./problems/run.ts";
 import { loadStack, packagesOf } from "./stacks.ts";
 import { canImport } from "./support/project.ts";
-import { Refusal } from "./support/refusal.ts";
 
 type Outputs = Record<string, unknown>;
 
@@ -30,12 +32,15 @@ async function deploy(stack: string): Promise<Outputs> {
     values: pulumi.runtime.allConfig(),
     secretKeys: JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS || "[]"),
   };
-  const { plan, warnings, findings } = await loadStack(stack, config);
+  const { plan, warnings, findings } = await loadStack(stack, config, runTarget());
   // A program that ends quietly with no resources would plan to delete them all.
-  if (findings) throw new Refusal(formatFindings(stack, findings));
+  if (findings) throw new Refusal("invalid-config", formatFindings(stack, findings));
   const missing = (await packagesOf(stack, config)).filter((name) => !canImport(name));
   if (missing.length > 0)
-    throw new Refusal(`Nothing was changed: ${stack} needs ${missing.join(", ")}. Run: ${SHOESTRING} check ${stack}`);
+    throw new Refusal(
+      "missing-packages",
+      say`Nothing was changed: ${stack} needs ${missing.join(", ")}. Run: ${command.check}`,
+    );
   for (const warning of warnings) pulumi.log.warn(warning);
   return plan.deploy();
 }

@@ -11,8 +11,10 @@ import {
 import { shortName } from "../clouds/google-children.ts";
 import { guardProject } from "../clouds/google-guard.ts";
 import { checkedSecret, parseArgs } from "../config/args.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
 import { GuardedComponent } from "../state/guarded.ts";
-import { hasEngine } from "../support/engine.ts";
+import type { LookUps } from "../state/lookups.ts";
 import { mapValues } from "../support/records.ts";
 import { complete } from "./build.ts";
 import { type Children, STAGING } from "./children.ts";
@@ -69,8 +71,13 @@ const APIS = ["artifactregistry", "cloudbuild", "iam", "logging", "storage"];
 
 const STALE = "Your build file is an export that is now out of date. Export the output cloudbuildYaml over it again.";
 
-const MOVE =
-  "To move, deploy a second stack (pulumi stack init build-secrets.new) in the new project, switch to its cloudbuild.yaml, and destroy this one.";
+const IS_STALE: LookUps<(exported: string | undefined, generated: string) => boolean> = {
+  live: (exported, generated) => exported?.trim() !== generated.trim(),
+  // Mocks make up other names and ciphertexts on every run.
+  offline: () => false,
+};
+
+const MOVE = say`To move, deploy a second stack (${command.stackInit("build-secrets.new")}) in the new project, switch to its cloudbuild.yaml, and destroy this one.`;
 
 const SECOND = {
   what: "key and staging bucket",
@@ -156,9 +163,9 @@ export class BuildSecrets extends GuardedComponent {
     });
     const completed = deployed.apply((known) => complete(adapted, known));
     this.cloudbuildYaml = completed.apply(({ build, reword }) => writeBuildFile(build, file, reword));
-    // Mocks make up other names and ciphertexts on every run.
-    if (isExported(file.build) && hasEngine())
-      this.cloudbuildYaml.apply((text) => scope.warn(text.trim() === file.document?.text.trim() ? [] : [STALE]));
+    const isStale = scope.lookUps(IS_STALE);
+    if (isExported(file.build))
+      this.cloudbuildYaml.apply((text) => scope.warn(isStale(file.document?.text, text) ? [STALE] : []));
     this.submitCommand = pulumi.interpolate`gcloud builds submit . --config=cloudbuild.yaml --project=${project} --region=${region} --service-account=${accountName} --gcs-source-staging-dir=gs://${staging.name}/source`;
 
     const source = triggerSource(values);

@@ -1,4 +1,5 @@
 // Looks at the zone, at Netlify and at state before anything is created, and reports all that is in the way at once.
+
 import type { Connection } from "../clouds/cloudflare/api.ts";
 import { connectionsOf } from "../clouds/cloudflare/connection.ts";
 import { ADDRESS_TYPES, findRecords, findZone, type Zone } from "../clouds/cloudflare/lookups.ts";
@@ -6,20 +7,22 @@ import { type Holding, keyOf } from "../clouds/cloudflare/mark.ts";
 import { withOwnRecord } from "../clouds/cloudflare/owned-record.ts";
 import { tokenFor } from "../clouds/cloudflare/record-plan.ts";
 import { ownerOf } from "../clouds/cloudflare/stored-record.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { problem } from "../problems/problem.ts";
+import { Refusal, refuseAll } from "../problems/refusal.ts";
 import type { Scope } from "../state/scope.ts";
 import type { Stored } from "../state/stored.ts";
 import { componentKey } from "../support/component-key.ts";
 import { isWithin } from "../support/dns.ts";
-import { Refusal } from "../support/refusal.ts";
 import { CACHE_PHASE } from "./cache-rules.ts";
+import { type SiteLookUps, siteLookUps } from "./direct-lookups.ts";
 import { type History, historyOf } from "./history.ts";
 import { hostsOf } from "./hosts.ts";
-import { findRuleset, findSslMode, findUncertified } from "./lookups.ts";
+import { findRuleset, findSslMode } from "./lookups.ts";
 import type { DeployReport } from "./netlify/deploy.ts";
 import { TOO_SOON } from "./netlify/domain.ts";
-import { surveySite } from "./netlify/survey.ts";
 import { checkPermissions, checkRuleLimit, type Writes } from "./preflight.ts";
-import { asPreviewed } from "./previewed.ts";
 import { planWorker, type WorkerPlan } from "./purge/worker-plan.ts";
 import { type HostPlan, planHost } from "./record-plan.ts";
 import { planResponseRule, type ResponsePlan } from "./response-plan.ts";
@@ -40,6 +43,7 @@ export interface ZonePlan {
   holding: Holding;
   /** Only with a provider that was passed to the component. */
   connection?: Connection;
+  lookUps: SiteLookUps;
   history: History;
   records: HostPlan[];
   rulesetId?: string;
@@ -65,6 +69,7 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
   const target = `${values.netlifySite}.netlify.app`;
   const siteKey = keyOf(stored.notes.token ?? componentKey(name, mainHosts));
   const { connection, direct } = await connectionsOf(parent);
+  const lookUps = scope.lookUps(siteLookUps(direct));
   const awaitsCertificate = values.originCertificate !== "off" && !history.hasCertificate;
   const isZoneYoung = Date.now() - Date.parse(zone.activatedOn) < TWO_DAYS_MS;
   const [found, ruleset, sslMode, worker, survey] = await Promise.all([
@@ -78,9 +83,9 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     findRuleset(zone.id, parent),
     values.zoneSettings ? "strict" : findSslMode(zone.id, parent),
     purgerOf(values) === "cloudflare"
-      ? planWorker(values, { accountId: zone.account.id, siteKey, history, connection: direct })
+      ? planWorker(values, { accountId: zone.account.id, siteKey, history, lookUps })
       : undefined,
-    surveySite(values, { hosts, history, isZoneYoung }),
+    lookUps.netlify(values, { hosts, history, isZoneYoung }),
   ]);
   const owner = ownerOf(stored, tokenFor(siteKey, values.takeOverFrom, found.flat()), values.takeOverFrom);
   scope.notes.token = owner.token;
@@ -91,15 +96,16 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     planHost(host, found[index] ?? [], { ...context, servedBy: otherSiteAt(host, ruleset?.rules ?? [], context) }),
   );
   const rules = planRules(ruleset?.rules ?? [], context, (foreign) =>
-    values.adoptCacheRules === "drop" ? asPreviewed(foreign, siteKey) : [],
+    values.adoptCacheRules === "drop" ? lookUps.asPreviewed(foreign, siteKey) : [],
   );
   const unproxied = hosts.filter((host, index) => !history.record(host) && found[index]?.some((one) => !one.proxied));
   const [responseRule, uncertified] = await Promise.all([
-    planResponseRule(zone, context, direct),
-    findUncertified(zone.id, unproxied, direct),
+    planResponseRule(zone, context, lookUps),
+    lookUps.uncertified(zone.id, unproxied),
   ]);
   const plan = {
     connection,
+    lookUps,
     zone,
     hosts,
     target,
@@ -115,30 +121,45 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
     isZoneYoung,
   };
 
+  const overLimit = await checkRuleLimit(zone, CACHE_PHASE, rules, lookUps);
   const problems = [
     // Browsers would reach Netlify directly, and they do not trust an Origin CA certificate.
     (zone.paused || zone.status !== "active") &&
-      `The zone is ${zone.paused ? "paused" : zone.status}. Move the name servers to Cloudflare, and run this again once it is active.`,
+      problem(
+        "zone-inactive",
+        `The zone is ${zone.paused ? "paused" : zone.status}. Move the name servers to Cloudflare, and run this again once it is active.`,
+      ),
     isZoneYoung && awaitsCertificate && records.some(({ origin }) => origin.wasDirect) && TOO_SOON,
     ["off", "flexible"].includes(sslMode) &&
-      `The zone's SSL mode is ${sslMode}, which loops against Netlify's redirect to HTTPS. Make it Full (strict), or run: pulumi config set zoneSettings true`,
-    ...records.map(({ problem }) => problem),
+      problem(
+        "ssl-mode-loops",
+        say`The zone's SSL mode is ${sslMode}, which loops against Netlify's redirect to HTTPS. Make it Full (strict), or run: ${command.set("zoneSettings", "true")}`,
+      ),
+    ...records.map((record) => record.problem),
     uncertified.length > 0 &&
-      `Cloudflare has not yet issued its certificate for ${uncertified.join(" and ")}, so proxying would break HTTPS. Run this again once SSL/TLS, Edge Certificates in its dashboard shows it as active, which can take a day.`,
+      problem(
+        "edge-certificate-pending",
+        `Cloudflare has not yet issued its certificate for ${uncertified.join(" and ")}, so proxying would break HTTPS. Run this again once SSL/TLS, Edge Certificates in its dashboard shows it as active, which can take a day.`,
+      ),
     // It could not be released, since that takes a read.
     history.wholeRulesetId &&
       history.wholeRulesetId !== ruleset?.id &&
-      "The stack's cache ruleset was deleted outside Pulumi. Run pulumi refresh, and then this again.",
+      problem(
+        "ruleset-deleted",
+        say`The stack's cache ruleset was deleted outside Pulumi. Run ${command.refresh} and then this again.`,
+      ),
     ...(worker?.problems ?? []),
     ...survey.problems,
-    await checkRuleLimit(zone, CACHE_PHASE, rules, direct),
-    !responseRule.mayLack && responseRule.obstacle,
+    overLimit && problem("too-many-rules", overLimit),
+    !responseRule.mayLack && responseRule.obstacle && problem("no-response-rule", responseRule.obstacle),
     ...(values.skipPermissionChecks
       ? []
-      : await checkPermissions(zone, writesOf(values, plan, awaitsCertificate), direct)),
+      : await checkPermissions(zone, writesOf(values, plan, awaitsCertificate), lookUps)),
   ];
-  const lines = [...new Set(problems.filter(Boolean))].map((problem) => `  ${problem}`);
-  if (lines.length > 0) throw new Refusal(`Nothing was changed in ${zone.name}:\n${lines.join("\n")}`);
+  refuseAll(
+    `Nothing was changed in ${zone.name}:`,
+    problems.flatMap((found) => found || []),
+  );
   return plan;
 }
 
@@ -146,7 +167,8 @@ export async function planZone(scope: Scope, values: SiteValues, stored: Stored)
 function refuseBeforeUpgrade(name: string, { domain, format1Sites }: History): void {
   if (domain || format1Sites.length === 0) return;
   throw new Refusal(
-    `Nothing was changed: the site ${name} is new, and ${format1Sites.join(" and ")} has not been upgraded yet. Run pulumi up once with the sites as they were, and then add or replace one.`,
+    "upgrade-first",
+    say`Nothing was changed: the site ${name} is new, and ${format1Sites.join(" and ")} has not been upgraded yet. Run ${command.up} once with the sites as they were, and then add or replace one.`,
   );
 }
 
@@ -154,7 +176,8 @@ function refuseBeforeUpgrade(name: string, { domain, format1Sites }: History): v
 function refuseNewHosts(hosts: string[], { domain }: History): void {
   if (!domain || hosts.includes(domain.domain)) return;
   throw new Refusal(
-    `Nothing was changed: this stack serves ${domain.hosts.join(" and ")}, and cannot move to ${hosts.join(" and ")} in place. Run: pulumi config set domain ${domain.domain}\n  To move, then run pulumi up, and only after that pulumi destroy. Deal with what stays (see "Leaving" in docs/stacks/site.md), and set the new domain. For another Netlify site, use a second stack.`,
+    "cannot-move",
+    say`Nothing was changed: this stack serves ${domain.hosts.join(" and ")}, and cannot move to ${hosts.join(" and ")} in place. Run: ${command.set("domain", domain.domain)}\n  To move, then run ${command.up} and only after that ${command.destroy}\n  Deal with what stays (see "Leaving" in docs/stacks/site.md), and set the new domain. For another Netlify site, use a second stack.`,
   );
 }
 
@@ -162,7 +185,8 @@ function refuseForeignAliases({ aliases, domain }: SiteValues, zone: Zone): void
   const foreign = aliases.filter((alias) => !isWithin(alias, zone.name));
   if (foreign.length === 0) return;
   throw new Refusal(
-    `Nothing was changed: aliases has ${foreign.join(" and ")}, outside the zone ${zone.name} that ${domain} is in. Take it out of aliases. For Netlify to serve it directly, also run: pulumi config set originCertificate off`,
+    "alias-outside-zone",
+    say`Nothing was changed: aliases has ${foreign.join(" and ")}, outside the zone ${zone.name} that ${domain} is in. Take it out of aliases. For Netlify to serve it directly, also run: ${command.set("originCertificate", "off")}`,
   );
 }
 

@@ -1,9 +1,11 @@
 // Refuses to replace a resource that cannot be made again. A program is not told of --replace, but a hook sees its create.
+
 import { AsyncResource } from "node:async_hooks";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
+import { command } from "../problems/commands.ts";
+import { say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import type { Stored } from "./stored.ts";
 
 export interface Precious {
@@ -27,8 +29,6 @@ export class ReplacementGuard {
   }
 
   watch(precious: Precious): pulumi.CustomResourceOptions {
-    // A hook starts a server, which would keep a test on mocks from ending.
-    if (!hasEngine()) return {};
     // An inline program's stack and engine are in the async context, which a hook would not have.
     this.#hook ??= new pulumi.ResourceHook(
       `keep-${++hookCount}`,
@@ -54,7 +54,8 @@ export class ReplacementGuard {
     // In a preview, the stored state does not show that its refresh found the resource gone.
     if (pulumi.runtime.isDryRun()) return pulumi.log.warn(`${reason} Unless it is gone, the update will stop there.`);
     throw new Refusal(
-      `${reason} If you did not ask for that, its last change failed. Before the next up, run: pulumi refresh`,
+      "cannot-replace",
+      say`${reason} If you did not ask for that, its last change failed. Before the next up, run: ${command.refresh}`,
     );
   }
 }

@@ -1,8 +1,7 @@
 // With --continue-on-error, the engine skips what depends on a failed resource, and goes on to its deletes. It then
 // deletes what the skipped resources still use, and corrupts the state. A program that fails gets no deletes.
 import * as pulumi from "@pulumi/pulumi";
-import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
+import { Refusal } from "../problems/refusal.ts";
 import { sentValue } from "./monitor.ts";
 
 const isUnknown = async (output: pulumi.Output<unknown>): Promise<boolean> =>
@@ -16,9 +15,12 @@ async function wasSkipped(resource: pulumi.Resource): Promise<boolean> {
 }
 
 export async function failIfSkipped(resources: pulumi.Resource[]): Promise<void> {
-  if (pulumi.runtime.isDryRun() || !hasEngine()) return;
+  if (pulumi.runtime.isDryRun()) return;
   // Without that flag, a failure ends the run by itself.
   const skipped = await Promise.all(resources.map(wasSkipped)).catch((): boolean[] => []);
   if (skipped.includes(true))
-    throw new Refusal("A change failed, so what it was to replace is not deleted. Mend the cause, and run this again.");
+    throw new Refusal(
+      "change-failed",
+      "A change failed, so what it was to replace is not deleted. Mend the cause, and run this again.",
+    );
 }

@@ -1,11 +1,13 @@
 // What Pulumi's state held before this run. No dashboard can edit it, so it is how a stack knows what it owns.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import * as pulumi from "@pulumi/pulumi";
 import type { InvokeResponse } from "@pulumi/pulumi/proto/provider_pb.js";
 import messages from "@pulumi/pulumi/proto/resource_pb.js";
 import { z } from "zod";
-import { hasEngine } from "../support/engine.ts";
-import { Refusal } from "../support/refusal.ts";
+import { command } from "../problems/commands.ts";
+import { type Message, say } from "../problems/message.ts";
+import { Refusal } from "../problems/refusal.ts";
 import type { Child } from "./child.ts";
 import { callMonitor, Struct, sentValue } from "./monitor.ts";
 
@@ -14,7 +16,21 @@ export const READ_STATE = "pulumi:pulumi:readStackResourceOutputs";
 
 const ATTEMPTS = 10;
 
+/** What to do about a read that would fail again, by the engine's words. */
+const LASTING_CAUSES: [RegExp, Message][] = [
+  // The old layout has no projects, so the engine takes all of ORG/PROJECT/STACK for a stack's name.
+  [
+    /a stack name (may only contain|cannot exceed)/,
+    say`The state is in Pulumi's old layout. To move all of the backend's stacks to the new one, run: ${command.stateUpgrade}`,
+  ],
+  [/unrecognized function name/, "This version of Pulumi lacks that function. Use Pulumi 3.248."],
+];
+
 const state = z.object({ outputs: z.record(z.string(), z.object({ outputs: z.unknown() })) });
+
+type State = z.output<typeof state>["outputs"];
+
+export type ReadState = () => Promise<State>;
 
 /** Of a component's state. Formats 1 and 2 stored no number. */
 export const FORMAT = 3;
@@ -59,12 +75,13 @@ export async function readStored(
   type: string,
   name: string,
   { parent, aliases = [] }: pulumi.ResourceOptions = {},
+  read: ReadState = readState,
 ): Promise<Stored> {
   const [current, formerly, resources] = await Promise.all([
     // The root is no part of a URN, even where it is given as the parent.
     whenKnown(pulumi.createUrn(name, type, parent)).then((urn) => urn.replace("pulumi:pulumi:Stack$", "")),
     Promise.all(aliases.map((alias) => formerName(alias, name))),
-    readState(),
+    read(),
   ]);
   const urns = Object.keys(resources);
   const isFormer = (urn: string): boolean => formerly.some((former) => urn.endsWith(`${type}::${former}`));
@@ -76,12 +93,14 @@ export async function readStored(
     if (success) return data;
     const fields = error.issues.map(({ path }) => path.join(".")).join(", ");
     throw new Refusal(
-      `Nothing was changed: the state of ${nameIn(key)} has no valid ${fields}, so this cannot tell what a change would lose. Its creation may have failed, or the state was edited. To read it again, run: pulumi refresh`,
+      "invalid-state",
+      say`Nothing was changed: the state of ${nameIn(key)} has no valid ${fields}, so this cannot tell what a change would lose. Its creation may have failed, or the state was edited. To read it again, run: ${command.refresh}`,
     );
   };
   const own = parse(urn, notes);
   if ((own.format ?? 0) > FORMAT) {
     throw new Refusal(
+      "later-format",
       `Nothing was changed: a later release of shoestring-infra stored ${storedName} in format ${own.format}, and this one reads up to format ${FORMAT}. Upgrade it.`,
     );
   }
@@ -117,21 +136,33 @@ async function formerName(alias: pulumi.Input<pulumi.URN | pulumi.Alias>, name: 
   );
 }
 
-async function readState(attempt = 1): Promise<z.output<typeof state>["outputs"]> {
-  const organization = hasEngine() ? pulumi.getOrganization() : "mocks";
-  const stackName = `${organization}/${pulumi.getProject()}/${pulumi.getStack()}`;
+const fullName = (organization: string): string => `${organization}/${pulumi.getProject()}/${pulumi.getStack()}`;
+
+/** Gives the answer, or the error in its place. */
+function askForState(stackName: string): Promise<unknown> {
   // Not through the SDK's invoke, which would try to bring every resource that the state refers to back to life.
   const request = new messages.ResourceInvokeRequest().setTok(READ_STATE).setArgs(Struct.fromJavaScript({ stackName }));
-  const reply = await callMonitor<InvokeResponse>((monitor, answer) => monitor.invoke(request, answer)).then(
+  return callMonitor<InvokeResponse>((monitor, answer) => monitor.invoke(request, answer)).then(
     (response) => response.getReturn()?.toJavaScript(),
     (error: unknown) => error,
   );
+}
+
+/** A program's own mocks have no state, unless they answer the call. */
+export const readMockState: ReadState = async () =>
+  state.safeParse(await askForState(fullName("mocks"))).data?.outputs ?? {};
+
+export async function readState(attempt = 1): Promise<State> {
+  const stackName = fullName(pulumi.getOrganization());
+  const reply = await askForState(stackName);
   const { data } = state.safeParse(reply);
-  // Under a program's own mocks there is no state.
-  if (data || !hasEngine()) return data?.outputs ?? {};
+  if (data) return data.outputs;
+  const said = reply instanceof Error ? reply.message : "no answer";
+  const lasting = LASTING_CAUSES.find(([words]) => words.test(said))?.[1];
   // The engine may be writing the state at that moment, and the read then fails.
-  if (attempt < ATTEMPTS) return sleep(100 * attempt).then(() => readState(attempt + 1));
+  if (!lasting && attempt < ATTEMPTS) return sleep(100 * attempt).then(() => readState(attempt + 1));
   throw new Refusal(
-    `Nothing was changed, because Pulumi did not show the program the state of ${stackName}: ${reply instanceof Error ? reply.message : "no answer"}. Run this again. If it goes on, use Pulumi 3.248.`,
+    "unreadable-state",
+    say`Nothing was changed, because Pulumi did not show the program the state of ${stackName}: ${said}. ${lasting ?? "Run this again."}`,
   );
 }

@@ -1,6 +1,9 @@
 // Which stacks a workflow can preview, and what the others still need.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { kindOf } from "../../infra/stacks.ts";
 import { toolsOf } from "../stacks/index.ts";
 import { stacksIn } from "../support/stack-file.ts";
@@ -10,7 +13,8 @@ import { configuredIn } from "./configured.ts";
 const AWS_KEYS = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"];
 
 /** An empty passphrase is valid for Pulumi, and GitHub stores no empty secret. */
-const IF_EMPTY = "if the passphrase is empty, set one with: pulumi stack change-secrets-provider passphrase --stack";
+const ifEmpty = (stack: string): string =>
+  `if the passphrase is empty, set one with: ${render(command.changePassphrase, stackTarget(stack))}`;
 
 /** A row of the workflow's matrix. People keep their own copies of older workflows, so a key never changes meaning. */
 export interface Job {
@@ -54,7 +58,7 @@ export async function planJobs(folder: string, env: NodeJS.ProcessEnv): Promise<
     const missing = [
       ...(backend ? [] : secret("PULUMI_ACCESS_TOKEN").map((token) => `${token} or the variable PULUMI_BACKEND_URL`)),
       ...(file.includes("encryptionsalt")
-        ? secret("PULUMI_CONFIG_PASSPHRASE").map((name) => `${name} (${IF_EMPTY} ${stack})`)
+        ? secret("PULUMI_CONFIG_PASSPHRASE").map((name) => `${name} (${ifEmpty(stack)})`)
         : []),
       ...(aws ? lackedForAws : []),
       ...(gcp ? ["GCP_WORKLOAD_IDENTITY_PROVIDER", "GCP_SERVICE_ACCOUNT"].flatMap(variable) : []),

@@ -45,12 +45,18 @@ export function addCommands(shoestring) {
     .argument("[stack...]", "a name, or the path of a Pulumi.STACK.yaml")
     .examples("site.blog", "--all")
     .runs(() => import("../commands/check.ts"));
-  withFlags(add("preview", "show what up would change", "It runs pulumi preview."), "stack", "all", "refresh", "diff")
+  withFlags(
+    add("preview", "show what up would change", "It runs Pulumi's own preview."),
+    "stack",
+    "all",
+    "refresh",
+    "diff",
+  )
     .argument("[stack...]")
     .examples("vpn --diff", "--all --refresh")
     .runs(() => import("../commands/preview.ts"));
   withFlags(
-    add("up", "deploy", "It runs pulumi up. With several stacks, it shows all the previews and then asks once."),
+    add("up", "deploy", "It runs Pulumi's own up. With several stacks, it shows all the previews and then asks once."),
     "stack",
     "all",
     "refresh",
@@ -70,7 +76,10 @@ export function addCommands(shoestring) {
     )
     .examples("mail --wait", "site.blog --purge", "--all")
     .runs(() => import("../commands/verify.ts"));
-  withFlags(add("rotate", "replace a mail key, a VPN user's keys or a webhook secret", "It runs pulumi up."), "yes")
+  withFlags(
+    add("rotate", "replace a mail key, a VPN user's keys or a webhook secret", "It runs Pulumi's own up."),
+    "yes",
+  )
     .argument("<stack>")
     .argument("<what>", "a sender of mail, a user of vpn, or webhook-secret for site")
     .examples("mail noreply", "vpn.eu laptop", "site.blog webhook-secret")

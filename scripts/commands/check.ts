@@ -29,7 +29,10 @@ function briefly(reports: Report[]): string[] {
 export async function run(operands: string[], flags: StackFlags & { json?: boolean }): Promise<number> {
   const files = findStackFiles(askedStacks(operands, flags));
   await installSdks(files);
-  const reports = await checkStacks(files, await loadOwnResources());
+  const ownResources = await loadOwnResources();
+  // The SDK records a stack trace for each property of each resource, which takes a fifth of a long run.
+  Error.stackTraceLimit = 0;
+  const reports = await checkStacks(files, ownResources);
   const valid = reports.filter(({ problems }) => problems.length === 0);
   const ok = valid.length === reports.length;
   if (flags.json) {

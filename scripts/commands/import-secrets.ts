@@ -1,7 +1,9 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { type Entries, entriesOf, ownNamespace } from "../../infra/config/raw.ts";
 import { sizeFault, sizeOf } from "../../infra/config/size.ts";
-import { SHOESTRING } from "../../infra/problems/programs.ts";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { kindOf } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { decodeText, fileErrorOf, messageOf, plural, quote } from "../../infra/support/text.ts";
@@ -74,6 +76,8 @@ export async function run([path = ""]: string[], flags: { stack: string; dryRun?
     console.log(`${isDry ? "would " : ""}${entries.has(key) ? "replace" : "add"} ${key}`);
   }
   const count = plural(values.size, "secret");
-  console.log(isDry ? `${count}. Nothing was changed.` : `Set ${count}. Next, run: ${SHOESTRING} check ${stack}`);
+  console.log(
+    isDry ? `${count}. Nothing was changed.` : `Set ${count}. Next, run: ${render(command.check, stackTarget(stack))}`,
+  );
   return 0;
 }

@@ -93,11 +93,10 @@ export async function run([typed = ""]: string[], flags: Flags): Promise<number>
   const [news, ...commands] = flags.withStacks
     ? [
         `with ${plural(moved.length, "stack file")}. Its previews should show no change:`,
-        "check --all",
-        "preview --all",
+        `${SHOESTRING} check --all`,
+        `${SHOESTRING} preview --all`,
       ]
-    : ["and its README.md says how to go on:", "pulumi login --local", "pulumi stack init cors"];
-  console.log(`The project ${name} is in ${folder}, ${news}\n  cd ${shellWord(typed)}`);
-  for (const command of commands) console.log(`  ${SHOESTRING} ${command}`);
+    : ["and its README.md says how to deploy a stack:", `${SHOESTRING} --help`];
+  console.log([`The project ${name} is in ${folder}, ${news}`, `cd ${shellWord(typed)}`, ...commands].join("\n  "));
   return 0;
 }

@@ -1,3 +1,5 @@
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { KINDS, kindOf } from "../../infra/stacks.ts";
 import { quote } from "../../infra/support/text.ts";
 import { pulumiAttached } from "../engine/logged-in.ts";
@@ -37,6 +39,6 @@ export async function run([stack = "", typed = ""]: string[], flags: EngineFlags
     after.some((now) => now.urn === urn && now.id === id && now.created === created),
   );
   if (kept.length > 0) throw new Failure(`Pulumi did not replace ${kept.map(nameOf).join(" and ")}.`);
-  console.log(rotation.afterwards(stack, what, old.map(nameOf)));
+  console.log(render(rotation.afterwards(what, old.map(nameOf)), stackTarget(stack)));
   return 0;
 }

@@ -54,7 +54,7 @@ export async function run([typed = ""]: string[]): Promise<number> {
     if (/^file:vendor\/[^/]+$/.test(current)) rmSync(projectPath(current.slice("file:".length)), { force: true });
     renew(before, now);
     console.log(
-      `This project now uses ${kept}, and no stack has changed yet.\nRead node_modules/${TEMPLATE_NAME}/docs/guides/upgrading.md, commit, and run: ${SHOESTRING} up --all`,
+      `This project now uses ${kept}, and no stack has changed yet.\nRead node_modules/${TEMPLATE_NAME}/docs/guides/upgrading.md, commit, and run: ${SHOESTRING} preview --all`,
     );
   });
   return 0;

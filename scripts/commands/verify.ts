@@ -1,10 +1,11 @@
+import { stackTarget } from "../../infra/problems/target.ts";
 import { KINDS, kindOf } from "../../infra/stacks.ts";
 import { messageOf, plural, quote } from "../../infra/support/text.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
 import { listStacks } from "../engine/state.ts";
 import { installSdks } from "../project/sdks.ts";
 import { toolsOf } from "../stacks/index.ts";
-import { aimedAt, type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
+import { type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
 import { columns } from "../support/columns.ts";
 import { Failure } from "../support/command.ts";
 import { requiredStacks, type StackFlags } from "../support/each-stack.ts";
@@ -44,10 +45,10 @@ async function verify(stack: string, flags: Flags): Promise<Verified> {
   const outputs = await readStackOutputs(stack, { showSecrets: action !== undefined || tools.checksSecrets });
   await installSdks([stack]);
   const { planned, lastly } = await unlessLacking(stack, async () => ({
-    planned: (await tools.checks(outputs, () => readProviderConfig(stack))).map((check) => aimedAt(stack, check)),
+    planned: await tools.checks(outputs, () => readProviderConfig(stack)),
     lastly: action && (await tools.verifyAction?.(stack, outputs, action.value)),
   }));
-  const checks = await pollChecks(planned, flags.wait ? 20 * 60_000 : 0, 10_000, console.error);
+  const checks = await pollChecks(planned, flags.wait ? 20 * 60_000 : 0, 10_000, console.error, stackTarget(stack));
   if (lastly) checks.push(await lastly(checks));
   return { ok: checks.every(({ ok }) => ok), checks };
 }

@@ -1,4 +1,7 @@
 import { configuredConnection } from "../../infra/clouds/cloudflare/api.ts";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { kindOf } from "../../infra/stacks.ts";
 import { suggest } from "../../infra/support/suggest.ts";
 import { quote } from "../../infra/support/text.ts";
@@ -74,7 +77,7 @@ export async function run([action = ""]: string[], { stack }: { stack: string })
     const successor = await server.successor();
     if (successor)
       faults.push(
-        `But an update is unfinished: the new instance ${successor} is running, and is billed. Run pulumi up, and then this again.`,
+        `But an update is unfinished: the new instance ${successor} is running, and is billed. Run ${render(command.up, stackTarget(stack))} and then this again.`,
       );
     if (faults.length > 0) throw new Failure(faults.join("\n"));
     return hasFailed ? 1 : 0;

@@ -3,7 +3,9 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { estimate } from "../../infra/config/cost.ts";
 import { entriesOf } from "../../infra/config/raw.ts";
-import { SHOESTRING } from "../../infra/problems/programs.ts";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { stackTarget } from "../../infra/problems/target.ts";
 import { loadStack } from "../../infra/stacks.ts";
 import { messageOf } from "../../infra/support/text.ts";
 import { type ListedStack, readState, type StoredResource } from "../engine/state.ts";
@@ -26,7 +28,7 @@ export interface Status {
 async function byStackFile(name: string): Promise<Omit<Status, "stack" | "state" | "updated">> {
   const { stack, path } = stackFileOf(name);
   const note = existsSync(path)
-    ? `Its stack file has problems, so its cost is unknown. Run: ${SHOESTRING} check ${stack}`
+    ? `Its stack file has problems, so its cost is unknown. Run: ${render(command.check, stackTarget(stack))}`
     : `There is no ${basename(path)} here, so its cost is unknown.`;
   const unknown = { account: null, region: null, usdPerMonth: null, costIncomplete: true, note };
   try {

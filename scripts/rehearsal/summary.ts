@@ -2,7 +2,10 @@
 import { ConfigCommands } from "../../infra/config/commands.ts";
 import { formatTotal } from "../../infra/config/cost.ts";
 import { entriesOf } from "../../infra/config/raw.ts";
+import { command } from "../../infra/problems/commands.ts";
 import { pulumiProgram, SHOESTRING } from "../../infra/problems/programs.ts";
+import { render } from "../../infra/problems/render.ts";
+import { NO_STACK } from "../../infra/problems/target.ts";
 import { kindOf } from "../../infra/stacks.ts";
 import { packagePath } from "../../infra/support/project.ts";
 import { plural } from "../../infra/support/text.ts";
@@ -28,7 +31,7 @@ function commandsFor({ stack, path }: StackFile): string[] {
   const settings = [...entriesOf(readStackFile(path))].map(([key, { value, encrypted }]) =>
     encrypted ? config.askSecret(key) : config.set(key, value),
   );
-  return [`${pulumiProgram()} stack init ${stack}`, ...settings];
+  return [render(command.stackInit(stack), NO_STACK), ...settings];
 }
 
 /** The commands for one stack. `other` is named as an example of how to get another's. */

@@ -1,3 +1,4 @@
+import type { Message } from "../../infra/problems/message.ts";
 import type { RehearsalPart } from "../rehearsal/part.ts";
 import type { Check, CheckResult } from "../support/checks.ts";
 import type { Configured } from "../support/stack-file.ts";
@@ -22,7 +23,7 @@ export interface Rotation {
   /** Matches their names, and captures what the user names. */
   names: RegExp;
   /** What to do next. `replaced` are the resources' names. */
-  afterwards(stack: string, what: string, replaced: string[]): string;
+  afterwards(what: string, replaced: string[]): Message;
 }
 
 /**

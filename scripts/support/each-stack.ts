@@ -1,5 +1,7 @@
 // For the commands that take a stack or --all.
-import { pulumiProgram } from "../../infra/problems/programs.ts";
+import { command } from "../../infra/problems/commands.ts";
+import { render } from "../../infra/problems/render.ts";
+import { NO_STACK } from "../../infra/problems/target.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { columns } from "./columns.ts";
 import { Failure } from "./command.ts";
@@ -17,7 +19,7 @@ export interface Outcome {
 }
 
 export const noStacksYet = (): string =>
-  `This project has no stack yet. To make one, run: ${pulumiProgram()} stack init cors`;
+  `This project has no stack yet. To make one, run: ${render(command.stackInit("cors"), NO_STACK)}`;
 
 /** The stacks that were asked for, which may be none. */
 export function askedStacks(operands: string[], { stack, all }: StackFlags): string[] {

@@ -1,4 +1,5 @@
-import { SHOESTRING } from "../../../infra/problems/programs.ts";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
 import type { StackTools } from "../tools.ts";
 
 export const tools: StackTools = {
@@ -19,8 +20,8 @@ export const tools: StackTools = {
     secret: "key",
     type: "aws:iam/accessKey:AccessKey",
     names: /^mail-key-(.+)$/,
-    afterwards: (stack, sender) =>
-      `The old key of ${sender} is deleted, so its app cannot send until it has the new one. Run: ${SHOESTRING} mail-client ${sender} --stack ${stack}`,
+    afterwards: (sender) =>
+      say`The old key of ${sender} is deleted, so its app cannot send until it has the new one. Run: ${command.mailClient(sender)}`,
   },
   standIns: async (account, configured) => (await import("./stand-ins.ts")).startStandIns(account, configured),
   rehearse: async (outputs) => (await import("./rehearse.ts")).rehearse(outputs),

@@ -1,4 +1,5 @@
-import { SHOESTRING } from "../../../infra/problems/programs.ts";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
 import { isRecord } from "../../../infra/support/records.ts";
 import type { StackTools } from "../tools.ts";
 
@@ -15,8 +16,8 @@ export const tools: StackTools = {
     secret: "secret",
     type: "pulumi:index:Stash",
     names: /^site-(webhook-secret)$/,
-    afterwards: (stack) =>
-      `Netlify's hooks and the purger have the new secret. A deploy during the update may not have been purged, so run: ${SHOESTRING} purge ${stack}`,
+    afterwards: () =>
+      say`Netlify's hooks and the purger have the new secret. A deploy during the update may not have been purged, so run: ${command.purge}`,
   },
   async rehearse(_outputs, sandbox) {
     const [hook] = sandbox.netlify.hooks;

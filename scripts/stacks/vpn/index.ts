@@ -1,4 +1,5 @@
-import { SHOESTRING } from "../../../infra/problems/programs.ts";
+import { command } from "../../../infra/problems/commands.ts";
+import { say } from "../../../infra/problems/message.ts";
 import { isRecord } from "../../../infra/support/records.ts";
 import type { StackTools } from "../tools.ts";
 
@@ -17,13 +18,12 @@ export const tools: StackTools = {
     secret: "keys",
     type: "pulumi:index:Stash",
     names: /^vpn-(?:key|password)-(.+)$/,
-    afterwards: (stack, user, replaced) =>
-      [
-        replaced.includes(`vpn-password-${user}`)
-          ? `${user} has a new WireGuard key and a new PPTP password.`
-          : `${user} has a new WireGuard key. Their PPTP password is your own passwords.${user}, and has NOT changed.`,
-        `The server takes that over at its next poll. For the new files, run: ${SHOESTRING} vpn-client ${user} --stack ${stack}`,
-      ].join("\n"),
+    afterwards(user, replaced) {
+      const changed = replaced.includes(`vpn-password-${user}`)
+        ? `${user} has a new WireGuard key and a new PPTP password.`
+        : `${user} has a new WireGuard key. Their PPTP password is your own passwords.${user}, and has NOT changed.`;
+      return say`${changed}\nThe server takes that over at its next poll. For the new files, run: ${command.vpnClient(user)}`;
+    },
   },
   rehearse: async (outputs, sandbox) => (await import("./rehearse.ts")).rehearse(outputs, sandbox),
   unlistedOutputs: ["clients", "probe"],
