@@ -67,22 +67,24 @@ function stamp(folder) {
   }
 }
 
-/**
- * Ends the process if the packages cannot be installed.
- * @type {(folder: string) => Promise<void>}
- */
-export async function ensureInstalled(folder) {
+/** @type {(folder: string) => Promise<boolean>} */
+export async function tryToInstall(folder) {
   const [hashes, stamped] = [hashesIn(folder), String(read(folder, STAMP))];
-  if (hashes === stamped) return;
+  if (hashes === stamped) return true;
   if (!isUpToDate(folder, hashes, stamped)) {
     console.error(`Installing the packages of ${join(folder, LOCK)} (up to a minute or two)...`);
     const { spawnSync } = await import("node:child_process");
     const install = "npm ci --include=dev --ignore-scripts --no-audit --no-fund";
     // npm's talk goes to stderr, because the caller's stdout may be JSON.
-    if (spawnSync(install, { cwd: folder, shell: true, stdio: ["ignore", 2, 2] }).status !== 0) {
-      console.error("Could not install the packages. Fix what npm reports above, and run this again.");
-      process.exit(1);
-    }
+    if (spawnSync(install, { cwd: folder, shell: true, stdio: ["ignore", 2, 2] }).status !== 0) return false;
   }
   stamp(folder);
+  return true;
+}
+
+/** @type {(folder: string) => Promise<void>} */
+export async function ensureInstalled(folder) {
+  if (await tryToInstall(folder)) return;
+  console.error("Could not install the packages. Fix what npm reports above, and run this again.");
+  process.exit(1);
 }

@@ -1,8 +1,7 @@
 // Without -- before them, npm takes a script's flags for its own settings. PowerShell with an older npm drops the -- too.
 
-/** Whether npm's setting of that name means what people set it for, and is none of our flags. */
-const isNpmsOwn = (/** @type {string} */ flag, /** @type {string} */ value) =>
-  flag === "yes" || (flag === "include" && /^(prod|dev|optional|peer)\b/.test(value));
+/** People set these for npm itself. It drops an --include that it does not understand, with only a warning. */
+const NPMS_OWN = ["yes", "include"];
 
 /**
  * Why the npm script must not run, if npm has kept one of its flags from it.
@@ -15,7 +14,7 @@ export function swallowedFlag(script, flags) {
     if (script === "import-secrets" && flag === "dry-run") return false;
     const value = process.env[`npm_config_${flag.replaceAll("-", "_")}`];
     const wasPassed = process.argv.some((word) => word.split("=")[0] === `--${flag}`);
-    return value !== undefined && !wasPassed && !isNpmsOwn(flag, value);
+    return value !== undefined && !wasPassed && !NPMS_OWN.includes(flag);
   });
   return (
     swallowed &&

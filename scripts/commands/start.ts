@@ -27,6 +27,7 @@ export async function run(operands: string[], flags: StackFlags & { verbose?: bo
     if (!flags.verbose) console.log(reports.map(formatReport).join("\n"));
     throw error;
   });
+  for (const { stack } of files) await (await toolsOf(stack)).beforeRehearsal?.();
   console.log(
     `Rehearsing ${files.map(({ stack }) => stack).join(", ")} on the Pulumi engine, with stand-in providers...`,
   );

@@ -10,6 +10,8 @@ export interface Rehearsed {
 }
 
 export interface RehearsalPart {
+  /** Gets what `rehearse` needs, before any stack starts. */
+  beforeRehearsal?(): Promise<void>;
   /** Starts stand-ins for what the stack's program calls itself, without a provider. */
   standIns?: StartStandIns;
   /** Runs after the rehearsal's first `up`. */

@@ -11,7 +11,7 @@ import { run } from "../../scripts/support/process.ts";
 import { engine, onEngine, userEnvironmentIn } from "../support/deployment.ts";
 import { firstBlock, setUpLines } from "../support/docs.ts";
 
-const NOT_IN_A_CLONE = /^((test\/)?node_modules|dist|out|\.git|Pulumi\..+\.yaml)$/;
+const NOT_IN_A_CLONE = /^((\w+\/)?node_modules|dist|out|\.git|Pulumi\..+\.yaml)$/;
 const TYPED = "t".repeat(40);
 
 onEngine("a project from pulumi new", () => {

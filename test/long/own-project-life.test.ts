@@ -102,6 +102,8 @@ describe("a project from init", () => {
     expect(existsSync(join(moved, "scripts"))).toBe(false);
     const previews = await project.type("./shoestring preview --all", { cwd: moved });
     for (const stack of stacks) expect(previews).toMatch(new RegExp(`^ok +${stack} +\\d+ unchanged$`, "m"));
-    expect(await project.type("./shoestring start site.fork", { cwd: moved })).toMatch(/not tried, because miniflare/);
+    expect(await project.type("./shoestring start site.fork", { cwd: moved })).toMatch(
+      /not tried, because its runtimes/,
+    );
   });
 });

@@ -19,6 +19,7 @@ export const tools: StackTools = {
     afterwards: () =>
       say`Netlify's hooks and the purger have the new secret. A deploy during the update may not have been purged, so run: ${command.purge}`,
   },
+  beforeRehearsal: async () => (await import("./runtimes.ts")).installRuntimes(),
   async rehearse(_outputs, sandbox) {
     const [hook] = sandbox.netlify.hooks;
     return hook ? { tried: await (await import("./round-trip.ts")).webhookRoundTrip(sandbox, hook) } : {};

@@ -2,13 +2,13 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { z } from "zod";
 import { mapValues } from "../../../infra/support/records.ts";
 import type { StandInAccount } from "../../rehearsal/stand-ins/account.ts";
 import { freePort, type Received, type Reply, serve, until } from "../../support/loopback.ts";
+import { requireRuntime } from "./runtimes.ts";
 
 export interface Deployed {
   files: Record<string, string>;
@@ -67,7 +67,7 @@ export async function startFunction(
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
   writeFileSync(join(folder, "on-loopback.cjs"), ON_LOOPBACK);
   const [api, port] = [await serve(cloudflare), await freePort()];
-  const framework = join(createRequire(import.meta.url).resolve("@google-cloud/functions-framework"), "../main.js");
+  const framework = join(requireRuntime.resolve("@google-cloud/functions-framework"), "../main.js");
   const child = spawn(
     process.execPath,
     ["--require=./on-loopback.cjs", framework, `--target=${entryPoint}`, `--port=${port}`],

@@ -1,9 +1,12 @@
 // Runs an uploaded Worker in workerd, Cloudflare's own runtime, with a stand-in for the purge call.
-import { Miniflare, type MiniflareOptions, type Request, Response } from "miniflare";
+import type { MiniflareOptions, Request } from "miniflare";
 import { messageOf } from "../../../infra/support/text.ts";
 import type { StoredWorker } from "../../rehearsal/stand-ins/cloudflare-workers.ts";
 import type { Received, Reply } from "../../support/loopback.ts";
 import type { RunningEndpoint } from "./purge-function.ts";
+import { requireRuntime } from "./runtimes.ts";
+
+const { Miniflare, Response }: typeof import("miniflare") = requireRuntime("miniflare");
 
 export interface WorkerOptions {
   /** Gets every request that the Worker sends, so none leaves this machine. */

@@ -1,4 +1,3 @@
-import { canImport } from "../../../infra/support/project.ts";
 import { messageOf } from "../../../infra/support/text.ts";
 import type { Rehearsed } from "../../rehearsal/part.ts";
 import type { Sandbox } from "../../rehearsal/sandbox.ts";
@@ -6,16 +5,15 @@ import { deliveryOf, type StoredHook } from "../../rehearsal/stand-ins/netlify.t
 import { Failure } from "../../support/command.ts";
 import { deployedFunction, type RunningEndpoint, startFunction } from "./purge-function.ts";
 import { untilPurged } from "./queue-status.ts";
+import { hasRuntimes } from "./runtimes.ts";
 
 type Tried = NonNullable<Rehearsed["tried"]>;
 
 /** Delivers webhooks as the registered hook would to the code that was deployed, and tells what happened. */
 export async function webhookRoundTrip(sandbox: Sandbox, hook: StoredHook): Promise<Tried> {
+  if (!hasRuntimes())
+    return { step: "webhook", result: "not tried, because its runtimes are not installed", details: "" };
   const worker = sandbox.cloudflare.workers.at(hook.data.url);
-  // They are large, so only a clone installs them.
-  const runtime = worker ? "miniflare" : "@google-cloud/functions-framework";
-  if (!canImport(runtime))
-    return { step: "webhook", result: `not tried, because ${runtime} is not installed`, details: "" };
   if (!worker) {
     const running = await startFunction(deployedFunction(sandbox.account, hook.data.url));
     return deliver(running, hook, "function under Google's framework").finally(running.stop);
