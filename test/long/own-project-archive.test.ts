@@ -1,0 +1,3 @@
+import { testEachKind } from "../support/own-project/each-kind.ts";
+
+testEachKind("the packed archive");
