@@ -7,6 +7,7 @@ import { say } from "./problems/message.ts";
 import { Refusal } from "./problems/refusal.ts";
 import { runTarget } from "./problems/run.ts";
 import { loadStack, packagesOf } from "./stacks.ts";
+import { hasEngine } from "./support/engine.ts";
 import { canImport } from "./support/project.ts";
 
 type Outputs = Record<string, unknown>;
@@ -47,7 +48,18 @@ async function deploy(stack: string): Promise<Outputs> {
 
 /** Export the result as the default of the program's main file. */
 export function program(ownResources?: OwnResources): Program {
+  // Without the export, Pulumi would see an empty program, and delete the whole stack.
+  const refuseUnlessRun = (exitCode: number): void => {
+    if (exitCode === 0 && hasEngine())
+      throw new Refusal(
+        "program-not-exported",
+        "Nothing was deleted: infra/main.ts has to end in: export default program(...)",
+      );
+  };
+  process.prependOnceListener("beforeExit", refuseUnlessRun);
+
   async function run(): Promise<Outputs> {
+    process.off("beforeExit", refuseUnlessRun);
     process.prependListener("uncaughtException", mendStack).prependListener("unhandledRejection", mendStack);
     const stack = pulumi.getStack();
     const outputs = await deploy(stack);

@@ -24,6 +24,9 @@ interface Remedy extends Pick<ConfigFinding, "fix" | "isExample"> {
   more?: string;
 }
 
+/** The value goes through a pipe, so Pulumi cannot ask. */
+const NEEDS_PASSPHRASE = "If the stack has a passphrase, export PULUMI_CONFIG_PASSPHRASE first.";
+
 export function withFix(
   fault: SettingFault,
   settings: Settings<unknown>,
@@ -46,8 +49,11 @@ function remedyFor(fault: SettingFault, settings: Settings<unknown>, entries: En
   const entry = entries.get(key);
   const stored = entry?.stored ?? key;
   const info = infoOf(key, settings) ?? { example: "" };
-  if (entry && meant)
-    return { fix: config.move(entry, meant === key ? stored : meant, Boolean(infoOf(meant, settings)?.secret)) };
+  if (entry && meant) {
+    const asSecret = Boolean(infoOf(meant, settings)?.secret);
+    const more = asSecret || entry.encrypted ? NEEDS_PASSPHRASE : undefined;
+    return { fix: config.move(entry, meant === key ? stored : meant, asSecret), more };
+  }
   if (entry && fault.remove) {
     const isSecret = entry.encrypted || info.secret || isCredentialName(key);
     return isSecret ? putAside(key, entry, entries, config) : discard(entry, fault.maybe ?? [], config);
@@ -88,7 +94,7 @@ function putAside(key: string, entry: Entry, entries: Entries, config: ConfigCom
   const exposed = entry.encrypted ? "" : " It was in plain text, so use a new value if the file was shared.";
   return {
     fix: config.move(entry, aside, true),
-    more: `The command keeps the secret as ${printable(aside)}.${exposed}`,
+    more: `The command keeps the secret as ${printable(aside)}.${exposed} ${NEEDS_PASSPHRASE}`,
   };
 }
 

@@ -80,8 +80,10 @@ export function addCommands(shoestring) {
     add("rotate", "replace a mail key, a VPN user's keys or a webhook secret", "It runs Pulumi's own up."),
     "yes",
   )
-    .argument("<stack>")
-    .argument("<what>", "a sender of mail, a user of vpn, or webhook-secret for site")
+    .option(...FLAGS.stack)
+    .usage("[options] <stack> <what>")
+    .argument("[stack]")
+    .argument("[what]", "a sender of mail, a user of vpn, or webhook-secret for site")
     .examples("mail noreply", "vpn.eu laptop", "site.blog webhook-secret")
     .runs(() => import("../commands/rotate.ts"));
   withFlags(

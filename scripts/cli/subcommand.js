@@ -1,6 +1,5 @@
 // What all commands share: examples in their help, exit code 2 for bad usage, and loading their code on demand.
 import { createRequire } from "node:module";
-import { swallowedFlag } from "../bootstrap/npm-flags.js";
 import { isBuilt } from "../bootstrap/root.js";
 
 // Importing a CommonJS package takes twice as long as requiring it.
@@ -46,12 +45,14 @@ export class Subcommand extends Command {
    */
   runs(load, { needsProject = true } = {}) {
     return this.action(async () => {
-      const flags = this.options.map((option) => option.name());
-      const refusal = [this.name(), ...this.aliases()].map((script) => swallowedFlag(script, flags)).find(Boolean);
-      if (refusal) this.error(refusal);
       if (!isBuilt) await import("../bootstrap/typescript.js");
       const { runCommand } = await import("../support/command.ts");
+      const { refuseSwallowedFlags } = await import("../support/npm-flags.ts");
       await runCommand(async () => {
+        refuseSwallowedFlags(
+          this.name(),
+          this.options.map((option) => option.name()),
+        );
         if (needsProject) (await import("../support/project-file.ts")).requireProject();
         return (await load()).run(this.args, this.opts());
       });

@@ -1,18 +1,16 @@
 import { appendFileSync, copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { stringify } from "yaml";
+import { isMap, parseDocument } from "yaml";
 import { PROVIDER_NAMESPACES } from "../../infra/config/raw.ts";
 import { SHOESTRING } from "../../infra/problems/programs.ts";
 import { packagePath, projectPath, TEMPLATE_NAME } from "../../infra/support/project.ts";
-import { isRecord } from "../../infra/support/records.ts";
-import { fileErrorOf, plural, quote, shellWord } from "../../infra/support/text.ts";
+import { decodeText, fileErrorOf, plural, quote, shellWord } from "../../infra/support/text.ts";
 import { inScratchFolder, keep, pack } from "../project/archive.ts";
 import { install, packagesIn, readManifest, writeDependencies } from "../project/manifest.ts";
 import { modeOf, templateFiles } from "../project/template.ts";
 import { Failure } from "../support/command.ts";
 import { projectName, requireProject, typedPath } from "../support/project-file.ts";
 import { stacksIn } from "../support/stack-file.ts";
-import { parseYaml } from "../support/yaml-file.ts";
 
 interface Flags {
   name?: string;
@@ -45,9 +43,14 @@ function stackFiles(): string[] {
 }
 
 function carriedSettings(): string {
-  const project = parseYaml(readFileSync(projectPath("Pulumi.yaml")));
-  const carried = Object.entries(isRecord(project) ? project : {}).filter(([key]) => CARRIED_OVER.includes(key));
-  return carried.length > 0 ? stringify(Object.fromEntries(carried), { schema: "failsafe" }) : "";
+  // As nodes, which keep their quotes: without those, an account's id would lose its leading zero.
+  const project = parseDocument(decodeText(readFileSync(projectPath("Pulumi.yaml"))) ?? "", { schema: "failsafe" });
+  if (!isMap(project.contents)) return "";
+  project.contents.items = project.contents.items.filter(({ key }) => CARRIED_OVER.includes(String(key)));
+  const backend = String(project.getIn(["backend", "url"]));
+  if (/^file:\/\/[^/~]/.test(backend))
+    console.log(`The backend ${backend} is relative to the project, so move that folder to the new one too.`);
+  return project.contents.items.length > 0 ? project.toString({ directives: false }) : "";
 }
 
 function write(folder: string, files: Map<string, string>): void {
@@ -68,6 +71,7 @@ export async function run([typed = ""]: string[], flags: Flags): Promise<number>
   if (taken.length > 0)
     throw new Failure(`Nothing was changed: ${folder} has ${taken.join(", ")} already. Name a new folder.`);
 
+  const guide = existsSync(join(folder, "README.md")) ? `node_modules/${TEMPLATE_NAME}/README.md` : "its README.md";
   const release = readManifest(packagePath());
   await inScratchFolder(async (scratch) => {
     const archive = await pack(scratch);
@@ -96,7 +100,7 @@ export async function run([typed = ""]: string[], flags: Flags): Promise<number>
         `${SHOESTRING} check --all`,
         `${SHOESTRING} preview --all`,
       ]
-    : ["and its README.md says how to deploy a stack:", `${SHOESTRING} --help`];
+    : [`and ${guide} says how to deploy a stack:`, `${SHOESTRING} --help`];
   console.log([`The project ${name} is in ${folder}, ${news}`, `cd ${shellWord(typed)}`, ...commands].join("\n  "));
   return 0;
 }

@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { projectPath } from "../../infra/support/project.ts";
 import { engine } from "../engine/logged-in.ts";
 import { installSdks } from "../project/sdks.ts";
@@ -8,9 +9,10 @@ import { stacksIn } from "../support/stack-file.ts";
 const RUNS_THE_PROGRAM = ["up", "update", "preview", "pre", "watch", "--run-program"];
 
 export async function run(args: string[]): Promise<number> {
-  const stacks = args.some((word) => RUNS_THE_PROGRAM.includes(word)) ? stacksIn(projectPath()) : [];
+  // As with a Pulumi of the user's own, their folder decides the project and what a path means.
+  const cwd = typedPath(".");
+  const runsOurs = join(cwd, "/").startsWith(projectPath()) && args.some((word) => RUNS_THE_PROGRAM.includes(word));
+  const stacks = runsOurs ? stacksIn(projectPath()) : [];
   if (stacks.length > 0) await installSdks(stacks);
-  // Pulumi looks for its project from there upwards, and takes paths from there.
-  const cwd = typedPath(".").startsWith(projectPath()) ? typedPath(".") : projectPath();
   return runAttached(await engine(), args, { cwd });
 }

@@ -8,11 +8,16 @@ import { type EngineFlags, engineFlags, requireConsent } from "../engine/updates
 import { installSdks } from "../project/sdks.ts";
 import { toolsOf } from "../stacks/index.ts";
 import { Failure } from "../support/command.ts";
+import { askedStacks, type StackFlags } from "../support/each-stack.ts";
 import { unqualified } from "../support/stack-file.ts";
 
 const nameOf = ({ urn }: StoredResource): string => urn.split("::").at(-1) ?? "";
 
-export async function run([stack = "", typed = ""]: string[], flags: EngineFlags): Promise<number> {
+export async function run(operands: string[], flags: StackFlags & EngineFlags): Promise<number> {
+  const [stack, ...others] = askedStacks(operands.slice(0, -1), flags);
+  if (stack === undefined || others.length > 0)
+    throw new Failure("Name one stack and what to rotate, as in: rotate vpn laptop", 2);
+  const typed = operands.at(-1) ?? "";
   const kind = kindOf(unqualified(stack));
   if (!kind) throw new Failure(`${quote(stack)} is not a stack of ${KINDS.join(", ")}.`, 2);
   const { rotation } = await toolsOf(kind);
@@ -31,6 +36,9 @@ export async function run([stack = "", typed = ""]: string[], flags: EngineFlags
   await installSdks([stack]);
 
   const old = resources.filter((resource) => subjectOf(resource) === what);
+  console.log(
+    `This update replaces ${old.map(nameOf).join(" and ")}, and also makes any other change that is waiting.`,
+  );
   const replacing = [...new Set(old.map(({ urn }) => `--replace=${urn}`))];
   if ((await pulumiAttached(stack, ["up", ...replacing, ...engineFlags(flags)])) !== 0)
     throw new Failure(`The update did not finish, so the old ${rotation.secret} may still work. Run this again.`);

@@ -2,14 +2,14 @@ import { plural } from "../../infra/support/text.ts";
 import { type EngineFlags, engineFlags, requireConsent, runAlone, runInTurn } from "../engine/updates.ts";
 import { installSdks } from "../project/sdks.ts";
 import { Failure } from "../support/command.ts";
-import { outlastCtrlC, requiredStacks, type StackFlags, summarise } from "../support/each-stack.ts";
+import { requiredStacks, type StackFlags, summarise } from "../support/each-stack.ts";
+import { wasInterrupted } from "../support/interrupts.ts";
 import { agrees } from "../support/questions.ts";
 
 export async function run(operands: string[], flags: StackFlags & EngineFlags): Promise<number> {
   const stacks = requiredStacks(operands, flags);
   requireConsent(flags);
   await installSdks(stacks);
-  const wasInterrupted = outlastCtrlC();
   if (stacks.length === 1 && !flags.all) return summarise(await runAlone(stacks, ["up", ...engineFlags(flags)]));
 
   const previews = await runInTurn(stacks, ["preview", ...engineFlags({ ...flags, yes: false })]);

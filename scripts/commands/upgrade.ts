@@ -2,7 +2,7 @@ import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { minVersion, validRange } from "semver";
 import { SHOESTRING } from "../../infra/problems/programs.ts";
 import { packagePath, projectPath, TEMPLATE_NAME } from "../../infra/support/project.ts";
-import { inScratchFolder, keep, unpack } from "../project/archive.ts";
+import { inScratchFolder, keep, removeOthers, unpack } from "../project/archive.ts";
 import { install, packagesIn, readManifest } from "../project/manifest.ts";
 import { readWithLf, renewedFiles } from "../project/template.ts";
 import { Failure } from "../support/command.ts";
@@ -45,13 +45,15 @@ export async function run([typed = ""]: string[]): Promise<number> {
     // The install replaces the running release's files.
     const [before, now] = [renewedFiles(packagePath()), renewedFiles(release)];
     const kept = keep(archive, version, projectPath());
-    if (current === `file:${kept}`) return console.log(`This project has ${kept} already.`);
+    // Not by package.json, which a killed upgrade has changed already.
+    const lock = projectPath("package-lock.json");
+    if (existsSync(lock) && readWithLf(lock).includes(kept)) return console.log(`This project has ${kept} already.`);
     const wanted = { [TEMPLATE_NAME]: `file:${kept}`, ...Object.fromEntries(newerSdks(own, release)) };
     await install(projectPath(), wanted, `${TEMPLATE_NAME} ${version}`).catch((error: unknown) => {
-      if (archive !== projectPath(kept)) rmSync(projectPath(kept));
+      if (archive !== projectPath(kept) && current !== `file:${kept}`) rmSync(projectPath(kept));
       throw error;
     });
-    if (/^file:vendor\/[^/]+$/.test(current)) rmSync(projectPath(current.slice("file:".length)), { force: true });
+    removeOthers(kept, projectPath());
     renew(before, now);
     console.log(
       `This project now uses ${kept}, and no stack has changed yet.\nRead node_modules/${TEMPLATE_NAME}/docs/guides/upgrading.md, commit, and run: ${SHOESTRING} preview --all`,

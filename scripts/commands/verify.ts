@@ -2,8 +2,9 @@ import { stackTarget } from "../../infra/problems/target.ts";
 import { KINDS, kindOf } from "../../infra/stacks.ts";
 import { messageOf, plural, quote } from "../../infra/support/text.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
-import { listStacks } from "../engine/state.ts";
+import { type ListedStack, listStacks } from "../engine/state.ts";
 import { installSdks } from "../project/sdks.ts";
+import { statusOf } from "../project/status.ts";
 import { toolsOf } from "../stacks/index.ts";
 import { type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
 import { columns } from "../support/columns.ts";
@@ -70,6 +71,16 @@ function lineOf({ stack, ok, checks }: Verified & { stack: string }): string[] {
   return ok ? ["ok", stack, counted] : ["FAILED", stack, failed > 0 ? `${failed} of ${counted}` : "see above"];
 }
 
+async function notDeployedOf(stacks: string[]): Promise<string[]> {
+  const [listed, found]: [ListedStack[], string[]] = [await listStacks(), []];
+  for (const stack of stacks) {
+    const one =
+      listed.find(({ name }) => name === stack) ?? listed.find(({ name }) => unqualified(name) === unqualified(stack));
+    if (!one || (await statusOf(one)).state === "not deployed") found.push(stack);
+  }
+  return found;
+}
+
 export async function run(operands: string[], flags: Flags): Promise<number> {
   const asked = requiredStacks(operands, flags);
   const [only = "", ...others] = asked;
@@ -77,10 +88,7 @@ export async function run(operands: string[], flags: Flags): Promise<number> {
   const [action] = askedActions(flags);
   if (action) throw new Failure(`${action.flag} changes something, so name the one stack that it is for.`, 2);
 
-  const listed = flags.all ? await listStacks() : undefined;
-  const notDeployed = asked.filter(
-    (stack) => listed && !listed.some(({ name, resourceCount }) => unqualified(name) === stack && resourceCount > 0),
-  );
+  const notDeployed = flags.all ? await notDeployedOf(asked) : [];
   const stacks: (Verified & { stack: string })[] = [];
   for (const stack of asked.filter((name) => !notDeployed.includes(name))) {
     const verified = await verify(stack, flags).catch(unverified);

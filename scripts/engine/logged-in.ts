@@ -1,5 +1,6 @@
 // Runs Pulumi in the user's project, with their own login.
 import { projectPath } from "../../infra/support/project.ts";
+import { outlastingSignals, terminated } from "../support/interrupts.ts";
 import { type Finished, run, runAttached } from "../support/process.ts";
 import { findEngine } from "./find.ts";
 import { canAskPassphrase, unlocked, withPassphrase } from "./passphrase.ts";
@@ -40,13 +41,8 @@ export async function pulumiAttached(stack: string, args: string[]): Promise<num
 /** Shows Pulumi's output as it comes, and keeps it. */
 export async function pulumiShown(stack: string, args: string[]): Promise<Finished> {
   const color = process.stdout.isTTY && !process.env.NO_COLOR ? "always" : "never";
-  return run(
-    await engine(),
-    [...args, "--stack", stack, "--non-interactive", "--suppress-progress", `--color=${color}`],
-    {
-      cwd: projectPath(),
-      env: await unlocked(stack),
-      onOutput: (text) => process.stdout.write(text),
-    },
-  );
+  const all = [...args, "--stack", stack, "--non-interactive", "--suppress-progress", `--color=${color}`];
+  const [pulumi, env] = [await engine(), await unlocked(stack)];
+  const onOutput = (text: string): void => void process.stdout.write(text);
+  return outlastingSignals(() => run(pulumi, all, { cwd: projectPath(), env, onOutput, signal: terminated }));
 }

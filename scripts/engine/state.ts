@@ -42,3 +42,10 @@ export async function readState(stack: string): Promise<{ resources: StoredResou
   const { resources = [], pending_operations = [] } = exported.parse(JSON.parse(stdout)).deployment ?? {};
   return { resources, wasInterrupted: pending_operations.length > 0 };
 }
+
+export async function lastUpdateFailed(stack: string): Promise<boolean> {
+  const { code, stdout } = await pulumiOn(stack)(["stack", "history", "--json", "--page-size=1"]);
+  // A stack that was imported has no history.
+  const [last] = z.array(z.object({ result: z.string().optional() })).parse(code === 0 ? JSON.parse(stdout) : []);
+  return last?.result === "failed";
+}

@@ -52,3 +52,10 @@ export function keep(archive: string, version: string | undefined, project: stri
   if (!existsSync(join(project, kept))) copyFileSync(archive, join(project, kept));
   return kept;
 }
+
+/** Deletes the archives that `keep` made before this one. */
+export function removeOthers(kept: string, project: string): void {
+  const isOurs = new RegExp(`^vendor/${TEMPLATE_NAME}-.+-[0-9a-f]{8}\\.tgz$`);
+  for (const path of readdirSync(join(project, "vendor")).map((name) => `vendor/${name}`))
+    if (path !== kept && isOurs.test(path)) rmSync(join(project, path));
+}

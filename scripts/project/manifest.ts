@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { z } from "zod";
 import { decodeText, fileErrorOf } from "../../infra/support/text.ts";
 import { Failure } from "../support/command.ts";
+import { outlastingSignals } from "../support/interrupts.ts";
 import { type Finished, run, withProgress } from "../support/process.ts";
 
 const versions = z.record(z.string(), z.string()).optional();
@@ -53,7 +54,7 @@ export async function install(folder: string, wanted: Record<string, string>, wh
   const before = files.map((path) => ({ path, content: existsSync(path) && readFileSync(path) }));
   writeDependencies(folder, wanted);
   const installing = npm("install --include=dev --ignore-scripts --no-audit --no-fund", folder);
-  const { code, output } = await withProgress(`Installing ${what}`, installing);
+  const { code, output } = await outlastingSignals(() => withProgress(`Installing ${what}`, installing));
   if (code === 0) return;
   for (const { path, content } of before) {
     if (content) writeFileSync(path, content);

@@ -8,12 +8,12 @@ import { render } from "../../infra/problems/render.ts";
 import { stackTarget } from "../../infra/problems/target.ts";
 import { loadStack } from "../../infra/stacks.ts";
 import { messageOf } from "../../infra/support/text.ts";
-import { type ListedStack, readState, type StoredResource } from "../engine/state.ts";
+import { type ListedStack, lastUpdateFailed, readState, type StoredResource } from "../engine/state.ts";
 import { readStackFile, stackFileOf } from "../support/stack-file.ts";
 
 export interface Status {
   stack: string;
-  /** An unfinished stack has resources, and an update of it failed or was killed. */
+  /** An unfinished stack has resources, and its last update failed or was killed. */
   state: "deployed" | "unfinished" | "not deployed" | "unreadable";
   updated: string | null;
   /** The AWS account, or the Google Cloud project. */
@@ -47,7 +47,7 @@ async function byStackFile(name: string): Promise<Omit<Status, "stack" | "state"
   }
 }
 
-function byState(resources: StoredResource[], wasInterrupted: boolean): Partial<Status> {
+function byState(resources: StoredResource[], hasFailed: boolean): Partial<Status> {
   const first = (typePrefix: string, output: string): string | undefined =>
     resources
       .filter(({ type }) => type.startsWith(typePrefix))
@@ -59,7 +59,7 @@ function byState(resources: StoredResource[], wasInterrupted: boolean): Partial<
   const region = first("aws:", "region") ?? first("gcp:artifactregistry/", "location");
   // The program's outputs are stored last, and an update that fails half-way leaves what it replaced.
   const isWhole =
-    !wasInterrupted &&
+    !hasFailed &&
     resources.some(({ type, outputs }) => type === "pulumi:pulumi:Stack" && Object.keys(outputs).length > 0) &&
     resources.every((resource) => resource.initErrors.length === 0 && !resource.delete);
   return { state: isWhole ? "deployed" : "unfinished", ...(account && { account }), ...(region && { region }) };
@@ -73,7 +73,9 @@ export async function statusOf({ name, lastUpdate, resourceCount }: ListedStack)
     const { resources, wasInterrupted } = await readState(name);
     // A first up that was refused stores the stack's own entry, and perhaps a provider.
     const hasAny = wasInterrupted || resources.some(({ type, id }) => id && !type.startsWith("pulumi:"));
-    return hasAny ? { ...undeployed, updated, ...byState(resources, wasInterrupted) } : undeployed;
+    return hasAny
+      ? { ...undeployed, updated, ...byState(resources, wasInterrupted || (await lastUpdateFailed(name))) }
+      : undeployed;
   } catch (error) {
     return { ...undeployed, state: "unreadable", updated, note: messageOf(error) };
   }

@@ -41,16 +41,18 @@ async function checkStack({ stack, path }: StackFile, ownResources?: OwnResource
   if (size?.isOver) return refused("config-too-large", size.message);
   const { plan, warnings, findings } = await loadStack(stack, config, target);
   if (findings) return { ...report, problems: findings };
+  // Reported once the run has ended: the stack's own resources are still being registered when it is thrown.
+  let ownFault: Report | undefined;
   const deploy = async (): ReturnType<typeof plan.deploy> => {
     const outputs = await plan.deploy();
-    return { ...outputs, ...(await ownResources?.({ stack, outputs })) };
+    await ownResources?.({ stack, outputs }).catch((error: unknown) => {
+      ownFault = refused("program-failed", error);
+    });
+    return outputs;
   };
   return tryPlan(stack, { ...plan, deploy }, config, target).then(
-    (tried) => ({
-      ...report,
-      ...tried,
-      warnings: [...(size ? [size.message] : []), ...warnings, ...tried.warnings],
-    }),
+    (tried) =>
+      ownFault ?? { ...report, ...tried, warnings: [...(size ? [size.message] : []), ...warnings, ...tried.warnings] },
     (error: unknown) => refused(error instanceof Refusal ? error.problemCode : "program-failed", error),
   );
 }

@@ -2,8 +2,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { suggest } from "../../infra/support/suggest.ts";
 import { quote } from "../../infra/support/text.ts";
-import { swallowedFlag } from "../bootstrap/npm-flags.js";
 import { Failure } from "../support/command.ts";
+import { refuseSwallowedFlags } from "../support/npm-flags.ts";
 
 const STORE = ["endpoint", "region", "profile"];
 const CHANGE = [...STORE, "dry-run", "yes", "force"];
@@ -47,8 +47,7 @@ export class Arguments {
           ] as const,
       ),
     );
-    const swallowed = swallowedFlag("set-cors", known);
-    if (swallowed) throw new Failure(swallowed, 2);
+    refuseSwallowedFlags("set-cors", known);
     refuseExpandedStar(args);
     let openList: string[] | undefined;
     let sawWord = false;

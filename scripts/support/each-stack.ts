@@ -5,6 +5,7 @@ import { NO_STACK } from "../../infra/problems/target.ts";
 import { projectPath } from "../../infra/support/project.ts";
 import { columns } from "./columns.ts";
 import { Failure } from "./command.ts";
+import { wasInterrupted } from "./interrupts.ts";
 import { stacksIn } from "./stack-file.ts";
 
 export interface StackFlags {
@@ -34,7 +35,9 @@ export function askedStacks(operands: string[], { stack, all }: StackFlags): str
 /** Never the stack that Pulumi has selected, which is whichever was used last. */
 export function requiredStacks(operands: string[], flags: StackFlags): string[] {
   const stacks = askedStacks(operands, flags);
-  if (stacks.length > 0) return stacks;
+  // A stack file does not say which organization on Pulumi Cloud its stack is in.
+  const organization = flags.all && process.env.PULUMI_ORGANIZATION;
+  if (stacks.length > 0) return organization ? stacks.map((stack) => `${organization}/${stack}`) : stacks;
   const own = stacksIn(projectPath());
   throw new Failure(
     `Name a stack, or give --all. ${own.length > 0 ? `You have: ${own.join(", ")}` : noStacksYet()}`,
@@ -49,20 +52,12 @@ export async function forEachStack(
 ): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
   for (const stack of stacks) {
-    const outcome = wasInterrupted ? { ok: false, result: "left out, after Ctrl-C" } : await work(stack).catch(report);
+    const outcome = wasInterrupted()
+      ? { ok: false, result: "left out, after the interrupt" }
+      : await work(stack).catch(report);
     outcomes.push({ stack, ...outcome });
   }
   return outcomes;
-}
-
-let wasInterrupted = false;
-
-/** For a command whose child gets the signal too, and needs time to store its state. */
-export function outlastCtrlC(): () => boolean {
-  process.on("SIGINT", () => {
-    wasInterrupted = true;
-  });
-  return () => wasInterrupted;
 }
 
 function report(error: unknown): Omit<Outcome, "stack"> {

@@ -1,5 +1,6 @@
 import { type SpawnOptions, spawn } from "node:child_process";
 import { constants } from "node:os";
+import { outlastingSignals, terminated } from "./interrupts.ts";
 
 export interface Finished {
   code: number;
@@ -44,18 +45,16 @@ export function run(
 
 /** Runs a program on this process's terminal, and gives its exit code. */
 export function runAttached(command: string, args: string[], options: SpawnOptions): Promise<number> {
-  const child = spawn(command, args, { ...options, stdio: "inherit" });
-  // Ctrl-C reaches the child by itself, and a second one would tell Pulumi not to wait for its state.
-  const outlast = (): void => {};
-  const passOn = (): void => void child.kill("SIGTERM");
-  process.on("SIGINT", outlast).on("SIGTERM", passOn);
-  return new Promise<number>((resolve) => {
+  const child = spawn(command, args, { ...options, stdio: "inherit", signal: terminated });
+  const closing = new Promise<number>((resolve) => {
     child.on("error", (error) => {
+      if (child.pid !== undefined) return;
       console.error(error.message);
       resolve(127);
     });
     child.on("close", (code, signal) => resolve(code ?? 128 + (signal ? constants.signals[signal] : 0)));
-  }).finally(() => process.off("SIGINT", outlast).off("SIGTERM", passOn));
+  });
+  return outlastingSignals(() => closing);
 }
 
 /** Says what is going on, and says it again while it lasts. */

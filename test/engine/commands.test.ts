@@ -1,7 +1,7 @@
 // The commands that take several stacks, on the real engine with stand-in providers.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { renameSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { serve } from "../../scripts/support/loopback.ts";
@@ -111,6 +111,42 @@ onEngine("three stacks, one of them broken", () => {
     expect(JSON.stringify(cors.sandbox.account.list())).not.toContain(before.laptop.pptp.password);
   });
 
+  test("after a later update fails, status says so", async () => {
+    const stateOfCors = async () => (await status()).stacks[0].state;
+    await cors.set("--stack", "cors", "preset", "read");
+    expect((await cors.script("up", ["cors", "--yes"], { STAND_IN_FAIL: "cors-rules" })).code).toBe(1);
+    expect(await stateOfCors()).toBe("unfinished");
+    expect((await cors.script("up", ["--stack", "cors", "--yes"])).code).toBe(0);
+    expect(await stateOfCors()).toBe("deployed");
+  });
+
+  test("SIGTERM lets Pulumi end its update, and leaves the other stacks out", async () => {
+    const [node, ...words] = commandLine("up");
+    const child = spawn(node, [...words, "cors", "vpn", "--yes"], {
+      cwd: cors.sandbox.project,
+      env: await cors.userEnvironment(),
+    });
+    let output = "";
+    child.stdout.on("data", (text) => {
+      output += text;
+      if (output.includes("Updating (cors)") && !child.killed) child.kill("SIGTERM");
+    });
+    expect(await once(child, "close"), output).toEqual([1, null]);
+    expect(output).toMatch(/FAILED +vpn +left out/);
+    // It would be refused if the stack were still locked.
+    expect((await cors.script("up", ["cors", "--yes"])).code).toBe(0);
+  });
+
+  test("a program that is not exported deletes nothing", async () => {
+    const [projectFile, main] = ["Pulumi.yaml", "forgetful.ts"].map((file) => join(cors.sandbox.project, file));
+    const before = readFileSync(projectFile, "utf8");
+    onTestFinished(() => writeFileSync(projectFile, before));
+    writeFileSync(projectFile, before.replace("infra/main.ts", "forgetful.ts"));
+    writeFileSync(main, 'import { program } from "./infra/program.ts";\nprogram();');
+    expect(await cors.expectRefusal(/export default program/, "up", "--stack", "cors")).toEqual([]);
+    expect(buckets()).toBe(1);
+  });
+
   test("verify takes several stacks, and --all leaves out those that are not deployed", async () => {
     await cors.sandbox.pulumi(["destroy", "--yes", "--skip-preview", "--stack", "vpn"]);
     const store = await serve(() => ({
@@ -135,12 +171,11 @@ onEngine("three stacks, one of them broken", () => {
   });
 
   test("pulumi gets its arguments as they were typed, and gives its exit code", async () => {
-    expect((await cors.script("pulumi", ["config", "set", "--stack", "cors", "mine:flag", "--", "--help"])).code).toBe(
-      0,
-    );
-    expect((await cors.script("pulumi", ["--stack", "cors", "config", "get", "mine:flag"])).stdout).toBe("--help\n");
-    expect((await cors.script("pulumi", ["--help"])).stdout).toContain("pulumi [command]");
+    const pulumi = (args) => cors.script("pulumi", args, { INIT_CWD: cors.sandbox.project });
+    expect((await pulumi(["config", "set", "--stack", "cors", "mine:flag", "--", "--help"])).code).toBe(0);
+    expect((await pulumi(["--stack", "cors", "config", "get", "mine:flag"])).stdout).toBe("--help\n");
+    expect((await pulumi(["--help"])).stdout).toContain("pulumi [command]");
     const failing = ["config", "get", "mine:none"];
-    expect((await cors.script("pulumi", failing)).code).toBe((await cors.sandbox.attempt(failing)).code);
+    expect((await pulumi(failing)).code).toBe((await cors.sandbox.attempt(failing)).code);
   });
 });

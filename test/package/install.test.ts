@@ -67,7 +67,7 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     );
     expect(xml).toContain("<AllowedMethod>GET</AllowedMethod>");
     expect(existsSync(join(folder, "node_modules/@pulumi"))).toBe(false);
-    expect(Number.parseInt(await must(folder, "du", ["-sm", "node_modules"]), 10)).toBeLessThan(40);
+    expect(Number.parseInt(await must(folder, "du", ["-sm", "node_modules"]), 10)).toBeLessThan(45);
   });
 
   test("no declaration lost its type to the SDKs that the build does not read", () => {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { onEngine } from "../support/deployment.ts";
@@ -24,6 +24,21 @@ onEngine("a project from init, with cors alone", () => {
     expect(readdirSync(join(project.folder, "node_modules/@pulumi"))).toEqual(["aws", "pulumi"]);
     // Pulumi downloads the plugin of every SDK that it finds under the program's folder.
     expect(readdirSync(join(project.folder, "infra"))).toEqual(["main.ts"]);
+  });
+
+  test("a fork's secrets stay out of the archive, its settings keep their quotes, and git takes the archive", async () => {
+    const strays = ["infra/.env", "infra/vpn/server/.env.prod", "scripts/key.pem", "docs/state.json"];
+    await project.type(`cd node_modules/shoestring-infra && touch ${strays.join(" ")}`);
+    const settings = 'config:\n  aws:allowedAccountIds: ["012345678901"]\n';
+    appendFileSync(join(project.folder, "Pulumi.yaml"), settings);
+    await project.type("git init -q ../moved && printf '*.tgz\\nvendor/' > ../moved/.gitignore");
+    await project.type("./shoestring init ../moved --with-stacks");
+    expect(project.read("../moved/Pulumi.yaml")).toMatch(
+      /^name: my-infra$[\s\S]*allowedAccountIds: \[ ?"012345678901" ?\]/m,
+    );
+    const packed = await project.type("cd ../moved && git add -A && tar -tzf $(git ls-files vendor)");
+    expect(packed).toContain("infra/vpn/server/install.sh");
+    expect(strays.filter((path) => packed.includes(path))).toEqual([]);
   });
 
   test("init overwrites nothing, and refuses a name that a provider has", async () => {

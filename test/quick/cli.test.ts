@@ -47,6 +47,7 @@ test.each([
   ["vpn", ["stop", "vpn.eu"], "too many arguments"],
   ["check", ["cors", "--all"], "not both"],
   ["verify", ["site", "site.blog", "--purge"], "name the one stack"],
+  ["rotate", ["laptop"], "Name one stack"],
   ["purge", [], "Name one site stack"],
 ])("%s %j is a usage error", async (name, args, cause) => {
   expect(await runScript(name, args)).toMatchObject({ code: 2, stdout: "", output: expect.stringContaining(cause) });
@@ -68,6 +69,7 @@ test("the released npm scripts are all there", () => {
 test.each([
   ["vpn stop --stack=vpn.eu", "--stack"],
   ["vpn-client phone --exclude=10.0.0.0/8", "--exclude"],
+  ["vpn stop --stak=vpn.eu", "--stak"],
   ["check --json", "--json"],
   ["set-cors delete my-bucket --dry-run", "--dry-run"],
 ])("npm run %s is refused, and asks nothing of Pulumi", async (words, flag) => {
@@ -125,6 +127,24 @@ test("check --all gives problems, each warning once, a line for each stack and a
   expect(stdout).toMatch(/aws:region: is required[\s\S]*warning for vpn.a, vpn.b: .*PPTP/);
   expect(stdout).toMatch(/FAILED +cors .*\nok +vpn.a .*\nok +vpn.b .*\nTotal: about \$23.76 a month, without/);
   expect(stdout).not.toContain("aws:ec2");
+});
+
+test.each([
+  ["export default program(async () => ({}));", undefined],
+  ["program();", "export default program"],
+  ["export default program(); export const url = 1;", "Return url from the function"],
+  ["export default program(async () => oops());", "infra/main.ts failed: oops is not defined"],
+  ["export default program(", "infra/main.ts failed"],
+])("check on a program that ends in %s reports: %s", async (ending, cause) => {
+  const { cwd, shoestring } = projectWith({});
+  symlinkSync(packagePath("node_modules"), join(cwd, "node_modules"));
+  writeExecutable(
+    join(cwd, "infra/main.ts"),
+    `import { program } from "${packagePath("infra/program.ts")}";\n${ending}`,
+  );
+  const { code, output } = await shoestring("check", ["cors", "vpn", "--json"]);
+  const problems = cause ? [{ message: expect.stringContaining(cause) }] : [];
+  expect([code, JSON.parse(output).stacks]).toMatchObject([cause ? 1 : 0, [{ problems }, { problems }]]);
 });
 
 test.each([
