@@ -18,7 +18,11 @@ export const secretValue: z.ZodType<string> = z
 const STEERING =
   /^(PATH|HOME|LD_(PRELOAD|LIBRARY_PATH|AUDIT|DEBUG)|BUILDKIT_(HOST|PROGRESS)|DOCKER_(HOST|CONFIG|CONTEXT|BUILDKIT|CERT_PATH|TLS|TLS_VERIFY|API_VERSION|DEFAULT_PLATFORM|CONTENT_TRUST))$/;
 
-export const secretName: z.ZodType<string, string> = z
-  .string()
-  .regex(/^[A-Za-z_]\w*$/, "needs a name of letters, digits and underscores. Set it again under such a name")
-  .refine((name) => !STEERING.test(name), "has a name that steers the builder itself. Set it again under another");
+/** `fix` depends on where the name was given. */
+export const secretNameWith = (fix: string): z.ZodType<string, string> =>
+  z
+    .string()
+    .regex(/^[A-Za-z_]\w*$/, `needs a name of letters, digits and underscores. ${fix}`)
+    .refine((name) => !STEERING.test(name), `has a name that steers the builder itself. ${fix}`);
+
+export const secretName: z.ZodType<string, string> = secretNameWith("Set it again under another name");

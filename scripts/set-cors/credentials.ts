@@ -47,7 +47,7 @@ async function fetchKeys(profile: Profile, region: string): Promise<Keys> {
       unreachable = undefined;
       // Not the SDK's own signal, whose time runs while an MFA code is typed.
       return transport.handle(request, { abortSignal: AbortSignal.timeout(TIMEOUT_MS) }).catch((error: unknown) => {
-        unreachable = explainNetworkError(error, originOf(request), "the profile");
+        unreachable = explainNetworkError(error, originOf(request), "the profile").message;
         throw error;
       });
     },

@@ -83,7 +83,7 @@ export function explainSilence(error: unknown, url: string, mayNeedPathStyle: bo
     mayNeedPathStyle && isAboutName
       ? " If the store has no host name for each bucket, set addressing_style to path."
       : "";
-  return new StoreFailure(explainNetworkError(error, new URL(url), "--endpoint") + hint, answer);
+  return new StoreFailure(explainNetworkError(error, new URL(url), "--endpoint").message + hint, answer);
 }
 
 export function explain(

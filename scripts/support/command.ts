@@ -10,6 +10,18 @@ export class Failure extends Error {
   }
 }
 
+/** For a caller that shows what is wrong apart from what to do. */
+export class FailureWithFix extends Failure {
+  readonly problem: string;
+  readonly fix: string;
+
+  constructor(problem: string, fix: string) {
+    super(`${problem} ${fix}`);
+    this.problem = problem;
+    this.fix = fix;
+  }
+}
+
 export async function runCommand(main: () => Promise<number>): Promise<void> {
   // A reader such as `head` may leave early.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -8,7 +8,7 @@ import type { SecureContext } from "node:tls";
 import type { HttpsProxyAgent } from "https-proxy-agent";
 import { isRecord } from "../../infra/support/records.ts";
 import { fileErrorOf, firstLineOf, printable, quote } from "../../infra/support/text.ts";
-import { Failure } from "./command.ts";
+import { FailureWithFix } from "./command.ts";
 
 const TUNNEL_TIMEOUT_MS = 10_000;
 // A proxy would reach its own machine at these addresses, and its own instance's metadata.
@@ -93,7 +93,10 @@ async function trust({ name, value }: Setting): Promise<SecureContext> {
     authorities.addCACert(pem);
   } catch (error) {
     const fault = codeOf(error).startsWith("ERR_OSSL") ? "its certificate is damaged" : printable(fileErrorOf(error));
-    throw new Failure(`Cannot use ${quote(value)} from ${name}: ${fault}. Point it at a file of PEM certificates.`);
+    throw new FailureWithFix(
+      `Cannot use ${quote(value)} from ${name}: ${fault}.`,
+      "Point it at a file of PEM certificates.",
+    );
   }
   try {
     if (process.env.NODE_EXTRA_CA_CERTS) authorities.addCACert(readFileSync(process.env.NODE_EXTRA_CA_CERTS, "utf8"));
@@ -107,7 +110,10 @@ async function trust({ name, value }: Setting): Promise<SecureContext> {
 function parseProxy({ name, value }: Setting): { address: URL; headers: Record<string, string> } {
   const scheme = /^([a-z][a-z\d+]*):\/\//i.exec(value)?.[1];
   if (scheme && !/^https?$/i.test(scheme))
-    throw new Failure(`${name} names a ${scheme}:// proxy, which is not supported. Use an http:// or https:// one.`);
+    throw new FailureWithFix(
+      `${name} names a ${scheme}:// proxy, which is not supported.`,
+      "Use an http:// or https:// one.",
+    );
   try {
     const { origin, username, password, pathname, search, hash } = new URL(scheme ? value : `http://${value}`);
     if (`${pathname}${search}${hash}`.includes("@")) throw new Error("part of the password was read as the host");
@@ -117,8 +123,9 @@ function parseProxy({ name, value }: Setting): { address: URL; headers: Record<s
       headers: username || password ? { "Proxy-Authorization": `Basic ${login}` } : {},
     };
   } catch {
-    throw new Failure(
-      `${name} is not a URL such as http://USER:PASSWORD@proxy.example.com:3128. Percent-encode any / ? # or % in the password.`,
+    throw new FailureWithFix(
+      `${name} is not a URL such as http://USER:PASSWORD@proxy.example.com:3128.`,
+      "Percent-encode any / ? # or % in the password.",
     );
   }
 }
@@ -171,12 +178,12 @@ async function forwardingAgent(proxy: Setting, secureContext: SecureContext | un
   return new Forwarding(address, { secureContext, headers });
 }
 
-function proxyRefusal(proxy: Setting, status: number, host = "the server"): Failure {
+function proxyRefusal(proxy: Setting, status: number, host = "the server"): FailureWithFix {
   const fix =
     status === 407
       ? `Give it a valid user name and password: ${proxy.name}=http://USER:PASSWORD@HOST:PORT`
       : "Check that name, then have the proxy allow it or add it to NO_PROXY.";
-  return new Failure(`The proxy in ${proxy.name} refused to connect to ${host} (HTTP ${status}). ${fix}`);
+  return new FailureWithFix(`The proxy in ${proxy.name} refused to connect to ${host} (HTTP ${status}).`, fix);
 }
 
 function codeOf(error: unknown): string {
@@ -184,12 +191,13 @@ function codeOf(error: unknown): string {
 }
 
 /** The cause and the fix for a request that got no answer. `source` is what the user should check for a typo. */
-export function explainNetworkError(error: unknown, url: URL, source = "the address"): string {
-  if (error instanceof Failure) return error.message;
+export function explainNetworkError(error: unknown, url: URL, source = "the address"): FailureWithFix {
+  if (error instanceof FailureWithFix) return error;
   const proxy = proxyFor(url);
   const route = proxy ? ` through the proxy in ${proxy.name}` : "";
   const check = proxy ? `Check ${proxy.name}, or add the host to NO_PROXY.` : `Check ${source} and your network.`;
-  const say = (cause: string, fix = check): string => `Cannot reach ${url.origin}${route}: ${cause}. ${fix}`;
+  const say = (cause: string, fix = check): FailureWithFix =>
+    new FailureWithFix(`Cannot reach ${url.origin}${route}: ${cause}.`, fix);
   const code = codeOf(error);
   if (/^(ENOTFOUND|EAI_)/.test(code))
     return say(`${proxy ? "the proxy's" : "its"} name was not found in DNS (${code})`);

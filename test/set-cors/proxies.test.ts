@@ -66,7 +66,10 @@ test.each([
   [{ code: "ERR_TLS_CERT_ALTNAME_INVALID" }, /another name/],
   [{ code: "EPROTO" }, /http:\/\//],
 ])("explains %j, without the address's query", (fields, message) => {
-  const text = explainNetworkError(Object.assign(new Error(), fields), new URL("https://store.test/a?key=hunter2"));
+  const text = explainNetworkError(
+    Object.assign(new Error(), fields),
+    new URL("https://store.test/a?key=hunter2"),
+  ).message;
   expect(text).toMatch(message);
   expect(text).not.toContain("hunter2");
 });

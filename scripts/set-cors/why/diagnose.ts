@@ -19,8 +19,7 @@ export async function diagnose(request: FailingRequest): Promise<Finding> {
   const signature = signatureFinding(request);
   const finding = await probe(probed, signature !== undefined).catch((error: unknown): Finding => {
     if (!(error instanceof Unreachable)) throw error;
-    const [, problem = error.message, fix] = /^(.+?\.) ([A-Z].*)$/s.exec(error.message) ?? [];
-    return { cause: "unreachable", problem, fix: fix ?? "Check the address and your network." };
+    return { cause: "unreachable", problem: error.problem, fix: error.fix };
   });
   // An expired URL does not show which method it was signed for, so no rule can be blamed.
   if (signature && finding.rule && seen && isMethodAssumed && hasExpired(url))

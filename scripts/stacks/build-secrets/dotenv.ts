@@ -1,5 +1,7 @@
 // Reads a .env file. The usual libraries skip a line that they cannot read, and a secret would go missing unseen.
-import { secretName, secretValue } from "../../../infra/build-secrets/secret-rules.ts";
+import { secretNameWith, secretValue } from "../../../infra/build-secrets/secret-rules.ts";
+
+const secretName = secretNameWith("Rename it, or take it out");
 
 export interface EnvFile {
   values: Map<string, string>;
@@ -59,7 +61,7 @@ function readEntry(text: string, at: number, number: number, { values, faults, n
     ...(secretName.safeParse(name).error?.issues ?? []),
     ...((value.text && secretValue.safeParse(value.text).error?.issues) || []),
   ];
-  if (issue) return fault(issue.message.replace(/Set it again under .*/, "Rename it, or take it out"), value.end);
+  if (issue) return fault(issue.message, value.end);
   if (values.has(name)) notes.push(`${name} is given again on line ${number}, and that value counts.`);
   if (value.note) notes.push(`${name} ${value.note}.`);
   values.set(name, value.text);

@@ -2,7 +2,7 @@
 import { request as http, type IncomingMessage } from "node:http";
 import type { CorsRequest } from "../../../infra/cors/match.ts";
 import { lowerCased } from "../../../infra/cors/rule.ts";
-import { Failure } from "../../support/command.ts";
+import { FailureWithFix } from "../../support/command.ts";
 import { connectionFor, explainNetworkError } from "../../support/network.ts";
 
 const TIMEOUT_MS = 15_000;
@@ -16,7 +16,7 @@ export interface Answer {
   body?: string;
 }
 
-export class Unreachable extends Failure {}
+export class Unreachable extends FailureWithFix {}
 
 export const isSuccess = ({ status }: Answer): boolean => status >= 200 && status < 300;
 
@@ -51,7 +51,8 @@ export async function ask(url: URL, method: "OPTIONS" | "HEAD" | "GET", sent: Re
       outgoing.on("error", reject).end();
     });
   } catch (error) {
-    throw new Unreachable(explainNetworkError(error, url));
+    const { problem, fix } = explainNetworkError(error, url);
+    throw new Unreachable(problem, fix);
   } finally {
     clearTimeout(timer);
   }
