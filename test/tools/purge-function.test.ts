@@ -11,7 +11,7 @@ const source = await functionSource();
 test("the archive is reproducible, and names the framework that the tests run", async () => {
   expect(await functionSource()).toEqual(source);
   expect(source.files["index.js"]).not.toContain(packagePath());
-  const { devDependencies } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
+  const { devDependencies } = JSON.parse(readFileSync(packagePath("runtimes/package.json"), "utf8"));
   expect(devDependencies).toMatchObject(JSON.parse(source.files["package.json"]).dependencies);
 });
 

@@ -64,7 +64,7 @@ test("--purge on another kind of stack is bad usage, and reads nothing", async (
   expect(await verify(site, "vpn.eu", "--purge")).toMatchObject({
     code: 2,
     calls: "",
-    output: expect.stringMatching(/^--purge is for site stacks, and "vpn.eu" is a vpn stack.*\nUsage/),
+    output: expect.stringMatching(/^--purge is for site stacks, and "vpn.eu" is a vpn stack. Leave it out/),
   });
 });
 
@@ -104,7 +104,7 @@ test("a purge that Cloudflare refuses fails, and verify then shows why", async (
 
 test.each([
   [["vpn"], {}, 2, /"vpn" is not a site stack/],
-  [[], {}, 2, /^Usage/],
+  [[], {}, 2, /^Name one site stack/],
   [["site"], { webhookUrl: undefined }, 1, /has purge off/],
   [["site"], { hosts: undefined }, 1, /lacks its outputs/],
   [["site"], { webhookSecret: "other" }, 1, /another secret.*up --replace '\*\*::site-worker' --stack site/],
