@@ -27,9 +27,11 @@ export default async function benchmark(folder) {
     // This one installs the SDKs.
     await shoestring("check", "--all")();
 
+    // A variable such as NODE_EXTRA_CA_CERTS would slow both down, and flatter the ratio.
+    const env = { PATH: process.env.PATH };
     const help = await sideBySide(41, {
-      "node -e 0": () => measure([process.execPath, "-e", "0"]),
-      "--help": shoestring("--help"),
+      "node -e 0": () => measure([process.execPath, "-e", "0"], { env }),
+      "--help": () => measure([process.execPath, "shoestring", "--help"], { cwd, env }),
     });
     table(`Help in ${place}, median of 41`, help);
     target("--help over bare node", help["--help"].ms / help["node -e 0"].ms, { atMost: 2 });

@@ -46,6 +46,8 @@ async function previews(engine, stack, changes, rounds, setUps) {
 }
 
 export default async function benchmark() {
+  // Pulumi looks for these beside its SDK.
+  execSync("npm install --no-save --ignore-scripts ts-node@10 typescript@6", { cwd: packagePath(), stdio: "inherit" });
   execSync("npm run -s build:library", { cwd: packagePath(), stdio: "inherit" });
   const engine = await findEngine();
   for (const stack of KINDS) {

@@ -1,7 +1,8 @@
 // Keeps a folder's node_modules as its package-lock.json asks. It goes by content, since a file's time says little.
-import { createHash } from "node:crypto";
-import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+
+const { createHash } = process.getBuiltinModule("node:crypto");
+const { existsSync, readFileSync, renameSync, writeFileSync } = process.getBuiltinModule("node:fs");
+const { join } = process.getBuiltinModule("node:path");
 
 /** @typedef {{ version?: string, integrity?: string, optional?: boolean, dependencies?: object, devDependencies?: object }} Entry */
 /** @typedef {Record<string, Entry>} Packages */

@@ -1,4 +1,4 @@
-import { fileURLToPath } from "node:url";
+const { fileURLToPath } = process.getBuiltinModule("node:url");
 
 /** Whether this is the compiled copy, as in a project that installs the package, and not a clone's source. */
 export const isBuilt = import.meta.url.endsWith("/dist/scripts/bootstrap/root.js");

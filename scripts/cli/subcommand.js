@@ -1,6 +1,7 @@
 // What all commands share: examples in their help, exit code 2 for bad usage, and loading their code on demand.
-import { createRequire } from "node:module";
 import { isBuilt } from "../bootstrap/root.js";
+
+const { createRequire } = process.getBuiltinModule("node:module");
 
 // Importing a CommonJS package takes twice as long as requiring it.
 /** @type {typeof import("commander")} */

@@ -102,7 +102,7 @@ console.log(JSON.stringify({ usdPerMonth, resources, ok, files: Object.keys(desk
 export const wrong = () => check("vpm", {});`,
     );
     const flags = ["--ignoreConfig", "--strict", "--skipLibCheck", "--module", "nodenext", "--types", "node"];
-    await must(folder, packagePath("node_modules/.bin/tsc"), [...flags, "tools.mts"]);
+    await must(folder, packagePath("test/node_modules/.bin/tsc"), [...flags, "tools.mts"]);
     expect(JSON.parse(await must(folder, process.execPath, ["tools.mjs"]))).toMatchObject({
       usdPerMonth: 11.88,
       resources: expect.arrayContaining([expect.objectContaining({ name: "vpn-user-desk" })]),
@@ -136,8 +136,11 @@ new ${component}("Their_Component", ${args});
 // @ts-expect-error The control: the arguments do have types.
 export const wrong: ConstructorParameters<typeof ${component}>[1] = { nonsense: pulumi.getStack() };`,
       );
-      await must(folder, packagePath("node_modules/.bin/tsc"), ["--noEmit"]);
-      const options = { cwd: folder, env: { PULUMI_NODEJS_TRANSPILE_ONLY: "true" } };
+      await must(folder, packagePath("test/node_modules/.bin/tsc"), ["--noEmit"]);
+      const options = {
+        cwd: folder,
+        env: { PULUMI_NODEJS_TRANSPILE_ONLY: "true", NODE_PATH: packagePath("test/node_modules") },
+      };
       await sandbox.pulumi(["stack", "init", "dev"], options);
       expect((await sandbox.pulumi(["preview"], options)).output).toMatch(new RegExp(`:${planned} .* create`));
     },

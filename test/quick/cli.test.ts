@@ -60,6 +60,13 @@ test("outside a project, a command says so", async () => {
   });
 });
 
+test("the package is built with the compiler that checks it", () => {
+  const [ours, tests] = ["package.json", "test/package.json"].map((file) =>
+    JSON.parse(readFileSync(packagePath(file))),
+  );
+  expect(ours.scripts["build:library"]).toContain(`typescript@${tests.devDependencies.typescript} `);
+});
+
 test("the released npm scripts are all there", () => {
   expect(Object.keys(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).scripts)).toEqual(
     expect.arrayContaining(RELEASED),

@@ -64,5 +64,6 @@ test("only one file asks whether it runs on mocks", () => {
       (name) => name.endsWith(".ts") && /hasEngine|getEngine/.test(readFileSync(packagePath(`infra/${name}`), "utf8")),
     )
     .map((name) => name.replaceAll("\\", "/"));
-  expect(asking.toSorted()).toEqual(["state/lookups.ts", "support/engine.ts"]);
+  // The program is no component. It asks only to catch a main file that does not export it.
+  expect(asking.toSorted()).toEqual(["program.ts", "state/lookups.ts", "support/engine.ts"]);
 });

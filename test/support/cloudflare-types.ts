@@ -97,7 +97,7 @@ export async function compile(statements) {
   const cwd = dirname(scratchFile("check.mts", lines.join("\n")));
   symlinkSync(packagePath("test/node_modules"), join(cwd, "node_modules"));
   const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "check.mts"];
-  const { code, output } = await run(packagePath("node_modules/.bin/tsc"), flags, { cwd });
+  const { code, output } = await run(packagePath("test/node_modules/.bin/tsc"), flags, { cwd });
   const errors = [...output.matchAll(/^check\.mts\((\d+),.*/gm)].map(([error, line]) => `${error} ${lines[line - 1]}`);
   return code === 0 || errors.length > 0 ? errors : [output];
 }
