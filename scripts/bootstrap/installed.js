@@ -1,6 +1,5 @@
 // Keeps a folder's node_modules as its package-lock.json asks. It goes by content, since a file's time says little.
 
-const { createHash } = process.getBuiltinModule("node:crypto");
 const { existsSync, readFileSync, renameSync, writeFileSync } = process.getBuiltinModule("node:fs");
 const { join } = process.getBuiltinModule("node:path");
 
@@ -10,14 +9,13 @@ const { join } = process.getBuiltinModule("node:path");
 const LOCK = "package-lock.json";
 /** npm's record of what it installed. It writes this last, so an interrupted install has none. */
 export const RECORD = "node_modules/.package-lock.json";
-/** The hashes of those two when they were last found to agree. */
+/** A copy of those two when they were last found to agree. Comparing it is quicker than loading a hash function. */
 const STAMP = "node_modules/.lock-stamp";
 
-/** @type {(folder: string, file: string) => Buffer} */
-const read = (folder, file) => (existsSync(join(folder, file)) ? readFileSync(join(folder, file)) : Buffer.of());
+/** @type {(folder: string, file: string) => string} */
+const read = (folder, file) => (existsSync(join(folder, file)) ? readFileSync(join(folder, file), "latin1") : "");
 /** @type {(folder: string) => string} */
-const hashesIn = (folder) =>
-  [LOCK, RECORD].map((file) => createHash("sha256").update(read(folder, file)).digest("hex")).join(" ");
+const bothIn = (folder) => [LOCK, RECORD].map((file) => read(folder, file)).join("\0");
 
 /** @type {(locked: Packages, installed: Packages) => boolean} */
 const isAsLocked = (locked, installed) =>
@@ -40,14 +38,14 @@ function isAhead(locked, installed) {
   return leads.some((lead) => lead > 0) && leads.every((lead) => lead >= 0);
 }
 
-/** @type {(folder: string, hashes: string, stamped: string) => boolean} */
-function isUpToDate(folder, hashes, stamped) {
+/** @type {(folder: string, both: string, stamped: string) => boolean} */
+function isUpToDate(folder, both, stamped) {
   if (!existsSync(join(folder, RECORD))) return false;
-  const [lock, record] = hashes.split(" ");
-  const [stampedLock, stampedRecord] = stamped.split(" ");
+  const [lock, record] = both.split("\0");
+  const [stampedLock, stampedRecord] = stamped.split("\0");
   if (lock === stampedLock || !existsSync(join(folder, LOCK))) return true;
   try {
-    const [locked, installed] = [LOCK, RECORD].map((file) => JSON.parse(String(read(folder, file))).packages);
+    const [locked, installed] = [LOCK, RECORD].map((file) => JSON.parse(read(folder, file)).packages);
     // If npm has not run since the stamp, a newer package is no choice of the user's: the lock went back.
     return isAsLocked(locked, installed) || (record !== stampedRecord && isAhead(locked, installed));
   } catch {
@@ -61,7 +59,7 @@ function stamp(folder) {
   const path = join(folder, STAMP);
   try {
     // Never in place: a copy of the checkout may share the file through a hard link.
-    writeFileSync(`${path}.${process.pid}`, hashesIn(folder));
+    writeFileSync(`${path}.${process.pid}`, bothIn(folder), "latin1");
     renameSync(`${path}.${process.pid}`, path);
   } catch {
     // A read-only checkout compares the two files each time.
@@ -70,9 +68,9 @@ function stamp(folder) {
 
 /** @type {(folder: string) => Promise<boolean>} */
 export async function tryToInstall(folder) {
-  const [hashes, stamped] = [hashesIn(folder), String(read(folder, STAMP))];
-  if (hashes === stamped) return true;
-  if (!isUpToDate(folder, hashes, stamped)) {
+  const [both, stamped] = [bothIn(folder), read(folder, STAMP)];
+  if (both === stamped) return true;
+  if (!isUpToDate(folder, both, stamped)) {
     console.error(`Installing the packages of ${join(folder, LOCK)} (up to a minute or two)...`);
     const { spawnSync } = await import("node:child_process");
     const install = "npm ci --include=dev --ignore-scripts --no-audit --no-fund";

@@ -1,5 +1,4 @@
 // What ./shoestring does, in a clone and in a user's project. Every project's launcher calls this, so it must stay.
-import { ensureInstalled } from "./installed.js";
 
 // Importing a built-in module also loads all its lazy parts, which would add a third to the time of --help.
 const { existsSync } = process.getBuiltinModule("node:fs");
@@ -21,6 +20,9 @@ export async function launch(launcherUrl) {
   if (!hasPulumi()) env.SHOESTRING_OWN_ENGINE = "true";
   process.chdir(project);
   // The workflows install only what each job needs.
-  if (argv[2] !== "ci") await ensureInstalled(project);
+  const isWorkflow = argv[2] === "ci";
+  // The list of commands needs only this, which the old commander of an earlier release's install lacks.
+  const isHelp = argv[2] === "--help" && existsSync("node_modules/commander/lib/help.js");
+  if (!isWorkflow && !isHelp) await (await import("./installed.js")).ensureInstalled(project);
   await import("../cli/bin.js");
 }

@@ -1,5 +1,4 @@
 // What all commands share: examples in their help, exit code 2 for bad usage, and loading their code on demand.
-import { isBuilt } from "../bootstrap/root.js";
 
 const { createRequire } = process.getBuiltinModule("node:module");
 
@@ -46,6 +45,7 @@ export class Subcommand extends Command {
    */
   runs(load, { needsProject = true } = {}) {
     return this.action(async () => {
+      const { isBuilt } = await import("../bootstrap/root.js");
       if (!isBuilt) await import("../bootstrap/typescript.js");
       const { runCommand } = await import("../support/command.ts");
       const { refuseSwallowedFlags } = await import("../support/npm-flags.ts");

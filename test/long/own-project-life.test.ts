@@ -76,7 +76,7 @@ describe("a project from init", () => {
     await project.type("./shoestring pulumi up --yes --skip-preview --expect-no-changes");
 
     await project.type("git add -A && git -c user.name=a -c user.email=a@example.com commit -qm two");
-    expect(await project.type("cd ../colleague && git pull -q && ./shoestring --help")).toContain("next to no money");
+    expect(await project.type("cd ../colleague && git pull -q && ./shoestring help")).toContain("next to no money");
   });
 
   test("its workflows' commands work after the install that they make", async () => {
