@@ -1,6 +1,5 @@
 import { render } from "../../infra/problems/render.ts";
 import { stackTarget } from "../../infra/problems/target.ts";
-import { KINDS, kindOf } from "../../infra/stacks.ts";
 import { quote } from "../../infra/support/text.ts";
 import { pulumiAttached } from "../engine/logged-in.ts";
 import { readState, type StoredResource } from "../engine/state.ts";
@@ -8,8 +7,7 @@ import { type EngineFlags, engineFlags, requireConsent } from "../engine/updates
 import { installSdks } from "../project/sdks.ts";
 import { toolsOf } from "../stacks/index.ts";
 import { Failure } from "../support/command.ts";
-import { askedStacks, type StackFlags } from "../support/each-stack.ts";
-import { unqualified } from "../support/stack-file.ts";
+import { askedStacks, requiredKind, type StackFlags } from "../support/each-stack.ts";
 
 const nameOf = ({ urn }: StoredResource): string => urn.split("::").at(-1) ?? "";
 
@@ -18,8 +16,7 @@ export async function run(operands: string[], flags: StackFlags & EngineFlags): 
   if (stack === undefined || others.length > 0)
     throw new Failure("Name one stack and what to rotate, as in: rotate vpn laptop", 2);
   const typed = operands.at(-1) ?? "";
-  const kind = kindOf(unqualified(stack));
-  if (!kind) throw new Failure(`${quote(stack)} is not a stack of ${KINDS.join(", ")}.`, 2);
+  const kind = requiredKind(stack);
   const { rotation } = await toolsOf(kind);
   if (!rotation) throw new Failure(`A ${kind} stack makes no key that could be rotated.`, 2);
 

@@ -1,5 +1,4 @@
 import { stackTarget } from "../../infra/problems/target.ts";
-import { KINDS, kindOf } from "../../infra/stacks.ts";
 import { messageOf, plural, quote } from "../../infra/support/text.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
 import { type ListedStack, listStacks } from "../engine/state.ts";
@@ -9,7 +8,7 @@ import { toolsOf } from "../stacks/index.ts";
 import { type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
 import { columns } from "../support/columns.ts";
 import { Failure } from "../support/command.ts";
-import { requiredStacks, type StackFlags } from "../support/each-stack.ts";
+import { requiredKind, requiredStacks, type StackFlags } from "../support/each-stack.ts";
 import { unqualified } from "../support/stack-file.ts";
 
 interface Flags extends StackFlags {
@@ -35,8 +34,7 @@ function askedActions({ purge, sendTo }: Flags): { flag: string; kind: string; v
 }
 
 async function verify(stack: string, flags: Flags): Promise<Verified> {
-  const kind = kindOf(unqualified(stack));
-  if (!kind) throw new Failure(`${quote(stack)} is not a stack of ${KINDS.join(", ")}.`, 2);
+  const kind = requiredKind(stack);
   const misplaced = askedActions(flags).find((action) => action.kind !== kind);
   if (misplaced) {
     const cause = `${misplaced.flag} is for ${misplaced.kind} stacks, and ${quote(stack)} is a ${kind} stack.`;

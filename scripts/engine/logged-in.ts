@@ -15,22 +15,24 @@ export function engine(): Promise<string> {
   return found;
 }
 
-const opened = new Map<string, Pulumi>();
+/** The environments of the stacks whose passphrase was asked for. */
+const opened = new Map<string, NodeJS.ProcessEnv>();
 
 /** For commands whose output is read. It asks for the stack's passphrase only once one of them needs it. */
 export function pulumiOn(stack: string): Pulumi {
-  let env = process.env;
-  const pulumi: Pulumi = async (args, input) => {
+  return async (args, input) => {
     const attempt = async (): Promise<Finished> =>
-      run(await engine(), [...args, "--non-interactive", "--stack", stack], { cwd: projectPath(), env, input });
+      run(await engine(), [...args, "--non-interactive", "--stack", stack], {
+        cwd: projectPath(),
+        env: opened.get(stack),
+        input,
+      });
     const result = await attempt();
     // Pulumi does not ask for the passphrase when its output is captured.
     if (result.code === 0 || !result.output.includes("PULUMI_CONFIG_PASSPHRASE") || !canAskPassphrase()) return result;
-    env = await withPassphrase(stack);
+    opened.set(stack, await withPassphrase(stack));
     return attempt();
   };
-  if (!opened.has(stack)) opened.set(stack, pulumi);
-  return opened.get(stack) ?? pulumi;
 }
 
 /** Hands the terminal to Pulumi, so that it shows its progress and asks its own question. Gives its exit code. */

@@ -2,11 +2,13 @@
 import { command } from "../../infra/problems/commands.ts";
 import { render } from "../../infra/problems/render.ts";
 import { NO_STACK } from "../../infra/problems/target.ts";
+import { KINDS, type Kind, kindOf } from "../../infra/stacks.ts";
 import { projectPath } from "../../infra/support/project.ts";
+import { quote } from "../../infra/support/text.ts";
 import { columns } from "./columns.ts";
 import { Failure } from "./command.ts";
 import { wasInterrupted } from "./interrupts.ts";
-import { stacksIn } from "./stack-file.ts";
+import { stacksIn, unqualified } from "./stack-file.ts";
 
 export interface StackFlags {
   stack?: string;
@@ -43,6 +45,12 @@ export function requiredStacks(operands: string[], flags: StackFlags): string[] 
     `Name a stack, or give --all. ${own.length > 0 ? `You have: ${own.join(", ")}` : noStacksYet()}`,
     2,
   );
+}
+
+export function requiredKind(stack: string): Kind {
+  const kind = kindOf(unqualified(stack));
+  if (!kind) throw new Failure(`${quote(stack)} is not a stack of ${KINDS.join(", ")}.`, 2);
+  return kind;
 }
 
 /** Goes on past a stack that fails. Ctrl-C lets Pulumi end the one that is running, and leaves the others out. */
