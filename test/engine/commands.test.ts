@@ -1,10 +1,10 @@
 // The commands that take several stacks, on the real engine with stand-in providers.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { serve } from "../../scripts/support/loopback.ts";
+import { serve, until } from "../../scripts/support/loopback.ts";
 import { exampleConfig } from "../support/config.ts";
 import { deployment, onEngine } from "../support/deployment.ts";
 import { commandLine } from "../support/scripts.ts";
@@ -122,19 +122,25 @@ onEngine("three stacks, one of them broken", () => {
 
   test("SIGTERM lets Pulumi end its update, and leaves the other stacks out", async () => {
     const [node, ...words] = commandLine("up");
-    const child = spawn(node, [...words, "cors", "vpn", "--yes"], {
+    await cors.set("--stack", "vpn", "users", "laptop,phone,tv");
+    const child = spawn(node, [...words, "vpn", "cors", "--yes"], {
       cwd: cors.sandbox.project,
-      env: await cors.userEnvironment(),
+      env: { ...(await cors.userEnvironment()), STAND_IN_HOLD: "vpn-user-tv" },
     });
     let output = "";
     child.stdout.on("data", (text) => {
       output += text;
-      if (output.includes("Updating (cors)") && !child.killed) child.kill("SIGTERM");
     });
-    expect(await once(child, "close"), output).toEqual([1, null]);
-    expect(output).toMatch(/FAILED +vpn +left out/);
+    const closed = once(child, "close");
+    // During a create, because Pulumi prints its heading a moment before it listens for signals.
+    const hold = join(cors.sandbox.account.folder, "held");
+    await until(async () => readFileSync(hold));
+    child.kill("SIGTERM");
+    rmSync(hold);
+    expect(await closed, output).toEqual([1, null]);
+    expect(output).toMatch(/FAILED +cors +left out/);
     // It would be refused if the stack were still locked.
-    expect((await cors.script("up", ["cors", "--yes"])).code).toBe(0);
+    expect((await cors.script("up", ["vpn", "--yes"])).code).toBe(0);
   });
 
   test("a program that is not exported deletes nothing", async () => {
