@@ -58,6 +58,8 @@ testSync(lab);
 testPower(lab);
 
 test("user-data can run a second time", async () => {
+  // As at a boot, no poll is syncing. One that is can lose its list of versions to start.sh, and fail that once.
+  await sh("rm /run/shoestring-vpn/started && systemctl start shoestring-vpn-poll.service");
   const from = lab.guest.said().length;
   await sh("bash /harness/user-data");
   await lab.guest.says("ready", { from });
