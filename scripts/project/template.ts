@@ -1,6 +1,7 @@
 // The files that a user's project starts from.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { withUnixLineEnds } from "../../infra/support/text.ts";
 
 /** The name that the template's files have for the project. */
 const PLACEHOLDER = "my-infra";
@@ -24,7 +25,7 @@ const WRITTEN_ONCE = {
 };
 
 /** A copy from `pulumi new` on Windows has CRLF, which would break the launcher's first line. */
-export const readWithLf = (path: string): string => readFileSync(path, "utf8").replaceAll("\r\n", "\n");
+export const readWithLf = (path: string): string => withUnixLineEnds(readFileSync(path, "utf8"));
 
 const contentsOf = (release: string, sources: Record<string, string>): Map<string, string> =>
   new Map(Object.entries(sources).map(([path, source]) => [path, readWithLf(join(release, source))]));
