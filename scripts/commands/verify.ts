@@ -1,9 +1,8 @@
 import { stackTarget } from "../../infra/problems/target.ts";
 import { messageOf, plural, quote } from "../../infra/support/text.ts";
 import { readProviderConfig, readStackOutputs, unlessLacking } from "../engine/stack-outputs.ts";
-import { type ListedStack, listStacks } from "../engine/state.ts";
+import { type ListedStack, listStacks, readDeployed } from "../engine/state.ts";
 import { installSdks } from "../project/sdks.ts";
-import { statusOf } from "../project/status.ts";
 import { toolsOf } from "../stacks/index.ts";
 import { type CheckResult, formatResult, pollChecks } from "../support/checks.ts";
 import { columns } from "../support/columns.ts";
@@ -74,7 +73,8 @@ async function notDeployedOf(stacks: string[]): Promise<string[]> {
   for (const stack of stacks) {
     const one =
       listed.find(({ name }) => name === stack) ?? listed.find(({ name }) => unqualified(name) === unqualified(stack));
-    if (!one || (await statusOf(one)).state === "not deployed") found.push(stack);
+    // A state that cannot be read may be deployed, so it goes on to be verified.
+    if (!one || !(await readDeployed(one).catch(() => true))) found.push(stack);
   }
   return found;
 }

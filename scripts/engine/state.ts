@@ -36,11 +36,25 @@ export async function listStacks(): Promise<ListedStack[]> {
   throw new Failure(`Pulumi cannot list the stacks:\n${output.trim()}\n${advice}`);
 }
 
-export async function readState(stack: string): Promise<{ resources: StoredResource[]; wasInterrupted: boolean }> {
+interface State {
+  resources: StoredResource[];
+  wasInterrupted: boolean;
+}
+
+export async function readState(stack: string): Promise<State> {
   const { code, stdout, output } = await pulumiOn(stack)(["stack", "export"]);
   if (code !== 0) throw new Failure(`Cannot read the state of ${stack}:\n${output.replace(stdout, "").trim()}`);
   const { resources = [], pending_operations = [] } = exported.parse(JSON.parse(stdout)).deployment ?? {};
   return { resources, wasInterrupted: pending_operations.length > 0 };
+}
+
+/** Undefined for a stack that is not deployed. */
+export async function readDeployed({ name, resourceCount }: ListedStack): Promise<State | undefined> {
+  if (resourceCount === 0) return undefined;
+  const state = await readState(name);
+  // A first up that was refused stores the stack's own entry, and perhaps a provider.
+  const hasAny = state.wasInterrupted || state.resources.some(({ type, id }) => id && !type.startsWith("pulumi:"));
+  return hasAny ? state : undefined;
 }
 
 export async function lastUpdateFailed(stack: string): Promise<boolean> {

@@ -8,7 +8,7 @@ import { render } from "../../infra/problems/render.ts";
 import { stackTarget } from "../../infra/problems/target.ts";
 import { loadStack } from "../../infra/stacks.ts";
 import { messageOf } from "../../infra/support/text.ts";
-import { type ListedStack, lastUpdateFailed, readState, type StoredResource } from "../engine/state.ts";
+import { type ListedStack, lastUpdateFailed, readDeployed, type StoredResource } from "../engine/state.ts";
 import { readStackFile, stackFileOf } from "../support/stack-file.ts";
 
 export interface Status {
@@ -65,17 +65,15 @@ function byState(resources: StoredResource[], hasFailed: boolean): Partial<Statu
   return { state: isWhole ? "deployed" : "unfinished", ...(account && { account }), ...(region && { region }) };
 }
 
-export async function statusOf({ name, lastUpdate, resourceCount }: ListedStack): Promise<Status> {
+export async function statusOf(listed: ListedStack): Promise<Status> {
+  const { name, lastUpdate } = listed;
   const undeployed: Status = { stack: name, state: "not deployed", updated: null, ...(await byStackFile(name)) };
-  if (resourceCount === 0) return undeployed;
   const updated = lastUpdate ? new Date(lastUpdate).toISOString() : null;
   try {
-    const { resources, wasInterrupted } = await readState(name);
-    // A first up that was refused stores the stack's own entry, and perhaps a provider.
-    const hasAny = wasInterrupted || resources.some(({ type, id }) => id && !type.startsWith("pulumi:"));
-    return hasAny
-      ? { ...undeployed, updated, ...byState(resources, wasInterrupted || (await lastUpdateFailed(name))) }
-      : undeployed;
+    const state = await readDeployed(listed);
+    if (!state) return undeployed;
+    const hasFailed = state.wasInterrupted || (await lastUpdateFailed(name));
+    return { ...undeployed, updated, ...byState(state.resources, hasFailed) };
   } catch (error) {
     return { ...undeployed, state: "unreadable", updated, note: messageOf(error) };
   }
